@@ -1,0 +1,71 @@
+AC_PREREQ([2.69])
+AC_INIT([absconv], [0.1.0])
+AC_CONFIG_SRCDIR([cli/main.c])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIRS([m4])
+AC_REQUIRE_AUX_FILE([tap-driver.sh])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall])
+AM_SILENT_RULES([yes])
+
+# Autoconf tidies up with "rm -f core", which would complain about the folder of that name.
+rm() {
+    for abs_name; do
+        shift
+        test "x$abs_name" = xcore || set -- "$@" "$abs_name"
+    done
+    command rm "$@"
+}
+
+AC_PROG_CC
+AC_PROG_CXX
+AC_PROG_AWK
+AC_PROG_LN_S
+AC_SYS_LARGEFILE
+AM_PROG_AR
+LT_INIT([disable-static dlopen])
+PKG_PROG_PKG_CONFIG
+PKG_INSTALLDIR
+
+AC_SEARCH_LIBS([dlopen], [dl])
+AC_SEARCH_LIBS([pthread_mutex_lock], [pthread])
+AC_SEARCH_LIBS([iconv_open], [iconv])
+AC_SEARCH_LIBS([hypot], [m])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
+WARNINGS="-Wall -Wextra"
+AS_IF([test "x$enable_werror" = xyes], [WARNINGS="$WARNINGS -Werror"])
+AC_SUBST([WARNINGS])
+
+AC_ARG_ENABLE([sanitizers],
+    [AS_HELP_STRING([--enable-sanitizers], [build with AddressSanitizer and UBSan])])
+AS_IF([test "x$enable_sanitizers" = xyes],
+    [SANITIZERS="-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer"])
+AC_SUBST([SANITIZERS])
+
+AC_ARG_VAR([PYTHON], [the Python for tests and benchmarks, with tests/requirements.txt installed])
+AC_PATH_PROGS([PYTHON], [python3], [python3])
+
+ABS_DEPENDENCY([occt], [OCCT], [OpenCASCADE 7.6 or later], [ABS_FIND_OCCT])
+ABS_DEPENDENCY([hdf5], [HDF5], [HDF5 1.10.7 or later], [ABS_FIND_PACKAGE([HDF5], [hdf5], [1.10.7])])
+ABS_DEPENDENCY([zlib], [ZLIB], [zlib], [ABS_FIND_PACKAGE([ZLIB], [zlib], [1.2])])
+ABS_DEPENDENCY([libarchive], [ARCHIVE], [libarchive],
+    [ABS_FIND_PACKAGE([ARCHIVE], [libarchive], [3.3])])
+ABS_DEPENDENCY([cjson], [CJSON], [cJSON], [ABS_FIND_PACKAGE([CJSON], [libcjson], [1.7.13])])
+
+AC_CONFIG_FILES([Makefile core/libabs.pc])
+AC_OUTPUT
+
+cat <<EOF
+
+$PACKAGE_STRING installs to $prefix, with these plugins:
+
+  occt   STEP, IGES, BREP, occt-mesh   $OCCT_SUMMARY
+  h5     ABS HDF5                      $HDF5_SUMMARY
+  gzip   gzipped input                 $ZLIB_SUMMARY
+  zip    zipped input                  $ARCHIVE_SUMMARY
+  json   reports for programs          $CJSON_SUMMARY
+  info   reports for people            yes
+  obj    OBJ meshes                    yes
+  ply    PLY meshes                    yes
+
+EOF

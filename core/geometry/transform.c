@@ -1,0 +1,82 @@
+#include <abs/transform.h>
+
+#include "geometry/vector.h"
+
+#include <math.h>
+#include <string.h>
+
+abs_transform abs_transform_identity(void)
+{
+    return (abs_transform){{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}}};
+}
+
+abs_transform abs_transform_compose(const abs_transform *outer, const abs_transform *inner)
+{
+    if (abs_transform_is_identity(outer))
+        return *inner;
+    if (abs_transform_is_identity(inner))
+        return *outer;
+    abs_transform result;
+    for (int column = 0; column < 4; column++) {
+        const double vector[3] = {inner->m[0][column], inner->m[1][column], inner->m[2][column]};
+        for (int row = 0; row < 3; row++)
+            result.m[row][column] = dot(outer->m[row], vector);
+    }
+    for (int row = 0; row < 3; row++)
+        result.m[row][3] += outer->m[row][3];
+    return result;
+}
+
+abs_transform abs_transform_invert(const abs_transform *transform)
+{
+    const double shift[3] = {transform->m[0][3], transform->m[1][3], transform->m[2][3]};
+    abs_transform result;
+    for (int row = 0; row < 3; row++) {
+        for (int column = 0; column < 3; column++)
+            result.m[row][column] = transform->m[column][row];
+        result.m[row][3] = -dot(result.m[row], shift);
+    }
+    return result;
+}
+
+bool abs_transform_is_identity(const abs_transform *transform)
+{
+    for (int row = 0; row < 3; row++)
+        for (int column = 0; column < 4; column++)
+            if (transform->m[row][column] != (row == column))
+                return false;
+    return true;
+}
+
+bool abs_transform_is_rigid(const abs_transform *transform)
+{
+    for (int i = 0; i < 3; i++) {
+        if (!isfinite(transform->m[i][3]))
+            return false;
+        for (int j = 0; j <= i; j++)
+            if (!(fabs(dot(transform->m[i], transform->m[j]) - (i == j)) <= 2e-6))
+                return false;
+    }
+    return true;
+}
+
+bool abs_transform_is_mirror(const abs_transform *transform)
+{
+    double normal[3];
+    cross(transform->m[0], transform->m[1], normal);
+    return dot(normal, transform->m[2]) < 0;
+}
+
+void abs_transform_direction(const abs_transform *transform, double direction[3])
+{
+    const double result[3] = {dot(transform->m[0], direction), dot(transform->m[1], direction),
+                              dot(transform->m[2], direction)};
+    memcpy(direction, result, sizeof result);
+}
+
+void abs_transform_point(const abs_transform *transform, double point[3])
+{
+    abs_transform_direction(transform, point);
+    for (int i = 0; i < 3; i++)
+        point[i] += transform->m[i][3];
+}

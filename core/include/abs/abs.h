@@ -1,0 +1,13 @@
+/* All of libabs that a program needs. */
+#ifndef ABS_ABS_H
+#define ABS_ABS_H
+
+#include <abs/model.h>
+#include <abs/navigate.h>
+#include <abs/pipeline.h>
+#include <abs/stage.h>
+#include <abs/summary.h>
+#include <abs/text.h>
+#include <abs/validate.h>
+
+#endif

@@ -1,0 +1,50 @@
+/* A context holds the plugins, the settings and the last error. Use it from one thread at a time;
+ * threads with a context each are independent. */
+#ifndef ABS_CONTEXT_H
+#define ABS_CONTEXT_H
+
+#include <abs/base.h>
+
+#define ABS_DEFAULT_MAX_INPUT_SIZE (UINT64_C(4) << 30)
+
+ABS_BEGIN_DECLS
+
+typedef struct abs_context abs_context;
+
+typedef enum abs_log_level {
+    ABS_LOG_WARNING,
+    ABS_LOG_NOTE, /* what is being done, for those who ask */
+} abs_log_level;
+
+/* `message` is one line without its line end, and is valid during the call. */
+typedef void abs_log_function(void *user, abs_log_level level, const char *message);
+
+/* Told of each temporary file when it is made (`exists`) and when it is gone. */
+typedef void abs_temporary_function(void *user, const char *path, bool exists);
+
+/* NULL without memory. Plugins are looked for when first needed: in the folders of
+ * ABSCONV_PLUGIN_PATH, then in the folder "absconv" beside the library. */
+ABS_API abs_context *abs_context_new(void);
+
+/* Accepts NULL. Models outlive their context; pipelines and stages do not. */
+ABS_API void abs_context_free(abs_context *context);
+
+/* Why the last call failed: one line that names the file and the cause. The context owns it. */
+ABS_API const char *abs_context_error(const abs_context *context);
+
+/* Without a log, nothing is printed. */
+ABS_API void abs_context_set_log(abs_context *context, abs_log_function *log, void *user);
+
+/* Makes every warning about a model an error. */
+ABS_API void abs_context_set_strict(abs_context *context, bool strict);
+
+/* The most bytes that an input may have, also after decompression. */
+ABS_API void abs_context_set_max_input_size(abs_context *context, uint64_t bytes);
+
+/* Lets a supervising process remove what a crash or a signal leaves behind. */
+ABS_API void abs_context_watch_temporaries(abs_context *context, abs_temporary_function *watch,
+                                           void *user);
+
+ABS_END_DECLS
+
+#endif

@@ -1,0 +1,124 @@
+/* The model: parts, which place bodies, and what is known of their source.
+ *
+ * A part's entities are those of its instances in order, and ids count on through the parts.
+ * Every output uses these ids. A model that nobody changes is safe to share between threads. */
+#ifndef ABS_MODEL_H
+#define ABS_MODEL_H
+
+#include <abs/body.h>
+
+/* Properties with an agreed meaning. */
+#define ABS_PROPERTY_UNIT "unit"                   /* of the model's lengths; "mm" if absent */
+#define ABS_PROPERTY_SOURCE_UNIT "source_unit"     /* the unit that the CAD file was written in */
+#define ABS_PROPERTY_SOURCE_FORMAT "source_format" /* "STEP", "IGES" or "BREP" */
+#define ABS_PROPERTY_SCHEMA "schema"               /* a STEP file's FILE_SCHEMA */
+#define ABS_PROPERTY_SYSTEM "originating_system"   /* the program that wrote the CAD file */
+
+ABS_BEGIN_DECLS
+
+/* What a model can hold, as bits. */
+typedef enum abs_layer {
+    ABS_LAYER_BREP = 1 << 0,
+    ABS_LAYER_MESH = 1 << 1,
+} abs_layer;
+
+/* sRGB and opacity. All zeros stand for "no colour". */
+typedef struct abs_color {
+    uint8_t rgba[4];
+} abs_color;
+
+/* One occurrence of a product in the assembly tree. */
+typedef struct abs_node {
+    uint32_t parent;         /* an earlier node, or ABS_NONE */
+    char *product;           /* the name of what is used, or NULL */
+    char *occurrence;        /* the name of this use, or NULL */
+    abs_transform placement; /* relative to the parent; a record, already part of the instances */
+} abs_node;
+
+typedef struct abs_instance {
+    uint32_t body;
+    uint32_t node;           /* or ABS_NONE */
+    abs_color color;         /* if there is one, it replaces the colours of the body's faces */
+    abs_transform transform; /* from the body's coordinates to the part's; rigid */
+} abs_instance;
+
+/* Later releases append members to parts and models, so only the library allocates them. They own
+ * all their members; text is UTF-8 from malloc(). */
+typedef struct abs_part {
+    char *name;          /* or NULL */
+    double bounds[2][3]; /* the lowest and the highest corner of a box around all instances */
+    ABS_ARRAY(abs_body *) bodies;
+    ABS_ARRAY(abs_instance) instances;
+    ABS_ARRAY(abs_node) nodes;
+} abs_part;
+
+typedef struct abs_property {
+    char *key, *value;
+} abs_property;
+
+typedef struct abs_model {
+    ABS_ARRAY(abs_part *) parts;
+    ABS_ARRAY(abs_property) properties;
+    abs_strings warnings; /* all that were raised since the CAD file was first read */
+} abs_model;
+
+/* Functions that add something return NULL or false without memory. Text is copied. */
+ABS_API abs_model *abs_model_new(void);
+ABS_API void abs_model_free(abs_model *model);
+
+ABS_API abs_part *abs_model_add_part(abs_model *model, const char *name);
+
+/* The part owns the new, empty body, which is its last. */
+ABS_API abs_body *abs_part_add_body(abs_part *part, const char *name);
+
+/* A NULL `transform` is the identity. The results are valid until the next call. */
+ABS_API abs_instance *abs_part_add_instance(abs_part *part, uint32_t body,
+                                            const abs_transform *transform);
+ABS_API abs_node *abs_part_add_node(abs_part *part, uint32_t parent, const char *product,
+                                    const char *occurrence);
+
+ABS_API bool abs_model_set_property(abs_model *model, const char *key, const char *value);
+
+/* The value, which the model owns, or NULL. */
+ABS_API const char *abs_model_property(const abs_model *model, const char *key);
+
+/* The unit of the model's lengths, such as "mm". */
+ABS_API const char *abs_model_unit(const abs_model *model);
+
+/* The abs_layer bits of what the model holds. It has a mesh if every body with faces has one. */
+ABS_API unsigned abs_model_layers(const abs_model *model);
+
+/* The colour that a face of the instance's body shows. */
+ABS_API abs_color abs_instance_face_color(const abs_part *part, const abs_instance *instance,
+                                          uint32_t face);
+
+/* The name of the instance's product, else of its body, else of its part, else NULL. */
+ABS_API const char *abs_instance_name(const abs_part *part, const abs_instance *instance);
+
+/* An instance with its place in the whole model. */
+typedef struct abs_placed {
+    const abs_part *part;
+    const abs_instance *instance;
+    const abs_body *body;
+    uint32_t part_index, instance_index;
+    uint32_t first[ABS_ENTITY_COUNT]; /* the ids of its first vertex, edge, and so on */
+    bool mirrored;
+} abs_placed;
+
+/* Steps through all instances in file order, and returns false after the last:
+ *
+ *     for (abs_placed at = {0}; abs_next_instance(model, &at);)
+ */
+ABS_API bool abs_next_instance(const abs_model *model, abs_placed *at);
+
+/* A point of the body's mesh where the instance puts it. */
+ABS_API abs_mesh_point abs_placed_point(const abs_placed *at, uint32_t point);
+
+/* Stores a triangle of a face's patch, facing outwards, with corners that count from the mesh's
+ * first point. False if two corners are one vertex, as at a pole: a welded mesh leaves it out. */
+ABS_API bool abs_placed_triangle(const abs_placed *at, uint32_t face, uint32_t triangle,
+                                 uint32_t corners[3]);
+
+ABS_END_DECLS
+
+#endif

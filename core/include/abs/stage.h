@@ -1,0 +1,92 @@
+/* Stages are what plugins offer: readers, filters, writers, and unpackers for compressed input.
+ * This header describes them; <abs/plugin.h> has what it takes to write one. */
+#ifndef ABS_STAGE_H
+#define ABS_STAGE_H
+
+#include <abs/context.h>
+#include <abs/model.h>
+
+ABS_BEGIN_DECLS
+
+typedef struct abs_job abs_job;
+typedef struct abs_input abs_input;
+typedef struct abs_output abs_output;
+
+typedef enum abs_stage_kind {
+    ABS_READER,
+    ABS_FILTER,
+    ABS_WRITER,
+    ABS_UNPACKER,
+    ABS_STAGE_KIND_COUNT
+} abs_stage_kind;
+
+typedef enum abs_option_type {
+    ABS_OPTION_FLAG, /* yes or no; also true, false, on, off, 1, 0 */
+    ABS_OPTION_INTEGER,
+    ABS_OPTION_REAL,
+    ABS_OPTION_CHOICE,
+    ABS_OPTION_TEXT,
+} abs_option_type;
+
+/* One row of the table that drives parsing, checking and help. */
+typedef struct abs_option {
+    const char *name;
+    abs_option_type type;
+    const char *fallback;    /* the default, as a user would type it */
+    double minimum, maximum; /* of a number, inclusive */
+    const char *choices;     /* of a choice: "a|b|c" */
+    const char *help;
+} abs_option;
+
+/* How sure a probe is that the input is in its format. */
+enum { ABS_PROBE_NO = 0, ABS_PROBE_MAYBE = 25, ABS_PROBE_YES = 100 };
+
+/* A writer's flag: it writes to standard output unless it is given a place. */
+enum { ABS_STAGE_REPORT = 1 << 0 };
+
+/* Members are only ever appended; those past `size` count as zero. Text is static. */
+typedef struct abs_stage {
+    size_t size; /* sizeof(abs_stage) */
+    abs_stage_kind kind;
+    const char *name;
+    const char *summary;
+    const char *extensions;    /* "step|stp", the usual one first; NULL for a filter */
+    const abs_option *options; /* ends with a NULL name; may be NULL */
+    int priority;              /* among stages that fit equally, the highest is asked first */
+    unsigned flags;
+
+    unsigned needs, makes;  /* abs_layer bits. Missing layers are made by the best filter. */
+    const char *attachment; /* the kind of abs_attachment that a filter needs, or NULL */
+
+    /* Optional, for a writer: further layers to make if a filter can, given the options. */
+    unsigned (*wants)(const abs_job *job);
+
+    /* Readers and unpackers: an ABS_PROBE value, from a quick look at the content. */
+    int (*probe)(const abs_input *input);
+
+    /* The one for the stage's kind. It returns ABS_OK, the result of abs_job_fail(), or, from a
+     * reader or filter, ABS_DECLINED. A filter that declines must not have changed the model. */
+    abs_status (*read)(abs_job *job, const abs_input *input, abs_model *model);
+    abs_status (*filter)(abs_job *job, abs_model *model);
+    abs_status (*write)(abs_job *job, const abs_model *model, abs_output *output);
+    abs_status (*unpack)(abs_job *job, const abs_input *input, abs_input *content);
+} abs_stage;
+
+/* The installed stages by falling priority; NULL past the last. The context owns them. */
+ABS_API const abs_stage *abs_stage_at(abs_context *context, size_t index);
+
+/* The name of the plugin that a stage of this context belongs to. */
+ABS_API const char *abs_stage_plugin(const abs_stage *stage);
+
+/* The first stage of this kind with this name, else with this extension, in any letter case. If
+ * there is none, NULL, and the context's error suggests the nearest name. ABS_STAGE_KIND_COUNT
+ * stands for any kind. */
+ABS_API const abs_stage *abs_stage_find(abs_context *context, abs_stage_kind kind,
+                                        const char *name);
+
+/* "reader", "filter", "writer" or "unpacker". */
+ABS_API const char *abs_stage_kind_name(abs_stage_kind kind);
+
+ABS_END_DECLS
+
+#endif

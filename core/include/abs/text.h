@@ -1,0 +1,27 @@
+/* Text from users and their files. */
+#ifndef ABS_TEXT_H
+#define ABS_TEXT_H
+
+#include <abs/base.h>
+
+ABS_BEGIN_DECLS
+
+/* Makes `text` safe on one line of a terminal or a header, in place: control characters and line
+ * separators become spaces, and bytes that are not UTF-8 become '?'. */
+ABS_API void abs_text_flatten(char *text);
+
+/* A copy from malloc() that is valid UTF-8: other bytes are taken for Windows-1252. */
+ABS_API char *abs_text_to_utf8(const char *text);
+
+/* For "did you mean": start with {typed}, and offer each name that exists. */
+typedef struct abs_suggestion {
+    const char *typed;
+    const char *best; /* the nearest name offered, or NULL if none was near */
+    size_t distance;
+} abs_suggestion;
+
+ABS_API void abs_suggestion_offer(abs_suggestion *suggestion, const char *name);
+
+ABS_END_DECLS
+
+#endif

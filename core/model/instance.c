@@ -1,0 +1,61 @@
+/* Seeing a body through one of its instances. */
+#include <abs/model.h>
+
+#include "model/internal.h"
+
+abs_color abs_instance_face_color(const abs_part *part, const abs_instance *instance, uint32_t face)
+{
+    const abs_color *colors = abs_body_find_attribute(part->bodies.items[instance->body], ABS_FACE,
+                                                      ABS_ATTRIBUTE_COLOR, ABS_VALUE_BYTE, 4);
+    return instance->color.rgba[3] || !colors ? instance->color : colors[face];
+}
+
+const char *abs_instance_name(const abs_part *part, const abs_instance *instance)
+{
+    const char *name = NULL;
+    if (instance->node != ABS_NONE)
+        name = part->nodes.items[instance->node].product;
+    name = name ? name : part->bodies.items[instance->body]->name;
+    return name ? name : part->name;
+}
+
+bool abs_next_instance(const abs_model *model, abs_placed *at)
+{
+    if (at->body) {
+        for (abs_entity entity = 0; entity < ABS_ENTITY_COUNT; entity++)
+            at->first[entity] += abs_body_count(at->body, entity);
+        at->instance_index++;
+    }
+    for (; at->part_index < model->parts.count; at->part_index++, at->instance_index = 0) {
+        at->part = model->parts.items[at->part_index];
+        if (at->instance_index < at->part->instances.count) {
+            at->instance = &at->part->instances.items[at->instance_index];
+            at->body = at->part->bodies.items[at->instance->body];
+            at->mirrored = abs_transform_is_mirror(&at->instance->transform);
+            return true;
+        }
+    }
+    at->body = NULL;
+    return false;
+}
+
+abs_mesh_point abs_placed_point(const abs_placed *at, uint32_t point)
+{
+    abs_mesh_point placed = at->body->mesh.points.items[point];
+    abs_move_mesh_point(&at->instance->transform, &placed);
+    return placed;
+}
+
+bool abs_placed_triangle(const abs_placed *at, uint32_t face, uint32_t triangle,
+                         uint32_t corners[3])
+{
+    const abs_mesh *mesh = &at->body->mesh;
+    const abs_patch *patch = &mesh->patches.items[face];
+    const uint32_t *local = mesh->triangles.items[patch->triangles.first + triangle].corners;
+    uint32_t vertices[3];
+    for (int k = 0; k < 3; k++) {
+        corners[k] = patch->points.first + local[at->mirrored ? (3 - k) % 3 : k];
+        vertices[k] = mesh->points.items[corners[k]].shared;
+    }
+    return vertices[0] != vertices[1] && vertices[1] != vertices[2] && vertices[2] != vertices[0];
+}

@@ -1,0 +1,94 @@
+#include <abs/mesh.h>
+
+#include "geometry/vector.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+abs_patch *abs_mesh_add_patch(abs_mesh *mesh, size_t points, size_t triangles)
+{
+    const abs_patch patch = {{mesh->points.count, (uint32_t)points},
+                             {mesh->triangles.count, (uint32_t)triangles}};
+    if (!ABS_GROW(mesh->points, points) || !ABS_GROW(mesh->triangles, triangles) ||
+        !ABS_EXTEND(mesh->patches, &patch, 1))
+        return NULL;
+    for (uint32_t i = patch.points.first; i < mesh->points.count; i++)
+        mesh->points.items[i].shared = i;
+    return &mesh->patches.items[mesh->patches.count - 1];
+}
+
+/* Adds each triangle's normal, weighted by its area, to its corners. */
+static void sum_normals(const abs_mesh *mesh, const abs_patch *patch, double (*sums)[3])
+{
+    for (uint32_t t = 0; t < patch->triangles.count; t++) {
+        const uint32_t *corners = mesh->triangles.items[patch->triangles.first + t].corners;
+        const abs_mesh_point *points = &mesh->points.items[patch->points.first];
+        double ab[3], ac[3], normal[3];
+        subtract(points[corners[1]].position, points[corners[0]].position, ab);
+        subtract(points[corners[2]].position, points[corners[0]].position, ac);
+        cross(ab, ac, normal);
+        for (int corner = 0; corner < 3; corner++)
+            for (int k = 0; k < 3; k++)
+                sums[patch->points.first + corners[corner]][k] += normal[k];
+    }
+}
+
+bool abs_mesh_estimate_normals(abs_mesh *mesh)
+{
+    double(*sums)[3] = calloc((size_t)mesh->points.count + 1, sizeof *sums);
+    if (!sums)
+        return false;
+    for (uint32_t i = 0; i < mesh->patches.count; i++)
+        sum_normals(mesh, &mesh->patches.items[i], sums);
+    for (uint32_t i = 0; i < mesh->points.count; i++) {
+        float *normal = mesh->points.items[i].normal;
+        const double length = sqrt(dot(sums[i], sums[i]));
+        if (normal[0] == 0 && normal[1] == 0 && normal[2] == 0 && isnormal(length))
+            for (int k = 0; k < 3; k++)
+                normal[k] = (float)(sums[i][k] / length);
+    }
+    free(sums);
+    return true;
+}
+
+/* While joining, `shared` is a union-find forest whose links all point to lower indices. */
+static uint32_t root_of(abs_mesh_point *points, uint32_t index)
+{
+    while (points[index].shared != index) {
+        points[index].shared = points[points[index].shared].shared;
+        index = points[index].shared;
+    }
+    return index;
+}
+
+void abs_mesh_join(abs_mesh *mesh, uint32_t a, uint32_t b)
+{
+    a = root_of(mesh->points.items, a);
+    b = root_of(mesh->points.items, b);
+    mesh->points.items[a > b ? a : b].shared = a > b ? b : a;
+}
+
+void abs_mesh_settle(abs_mesh *mesh)
+{
+    abs_mesh_point *points = mesh->points.items;
+    for (uint32_t i = 0; i < mesh->points.count; i++)
+        points[i].shared = points[points[i].shared].shared;
+}
+
+uint32_t *abs_mesh_number_vertices(const abs_mesh *mesh)
+{
+    uint32_t *numbers = calloc((size_t)mesh->points.count + 1, sizeof *numbers);
+    for (uint32_t i = 0; numbers && i < mesh->points.count; i++) {
+        const uint32_t shared = mesh->points.items[i].shared;
+        numbers[i] = shared == i ? numbers[mesh->points.count]++ : numbers[shared];
+    }
+    return numbers;
+}
+
+void abs_mesh_clear(abs_mesh *mesh)
+{
+    free(mesh->patches.items);
+    free(mesh->points.items);
+    free(mesh->triangles.items);
+    *mesh = (abs_mesh){0};
+}

@@ -1,0 +1,140 @@
+#include <abs/model.h>
+
+#include "model/internal.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const char *abs_version(void)
+{
+    return PACKAGE_VERSION;
+}
+
+abs_model *abs_model_new(void)
+{
+    return calloc(1, sizeof(abs_model));
+}
+
+static void free_part(abs_part *part)
+{
+    if (!part)
+        return;
+    for (uint32_t i = 0; i < part->bodies.count; i++)
+        abs_body_free(part->bodies.items[i]);
+    for (uint32_t i = 0; i < part->nodes.count; i++) {
+        free(part->nodes.items[i].product);
+        free(part->nodes.items[i].occurrence);
+    }
+    free(part->bodies.items);
+    free(part->instances.items);
+    free(part->nodes.items);
+    free(part->name);
+    free(part);
+}
+
+void abs_model_free(abs_model *model)
+{
+    if (!model)
+        return;
+    for (uint32_t i = 0; i < model->parts.count; i++)
+        free_part(model->parts.items[i]);
+    for (uint32_t i = 0; i < model->properties.count; i++) {
+        free(model->properties.items[i].key);
+        free(model->properties.items[i].value);
+    }
+    abs_strings_clear(&model->warnings);
+    free(model->parts.items);
+    free(model->properties.items);
+    free(model);
+}
+
+abs_part *abs_model_add_part(abs_model *model, const char *name)
+{
+    abs_part *part = calloc(1, sizeof *part);
+    if (part && abs_copy_name(&part->name, name) && ABS_EXTEND(model->parts, &part, 1))
+        return part;
+    free_part(part);
+    return NULL;
+}
+
+abs_body *abs_part_add_body(abs_part *part, const char *name)
+{
+    abs_body *body = abs_body_new();
+    if (body && abs_copy_name(&body->name, name) && ABS_EXTEND(part->bodies, &body, 1))
+        return body;
+    abs_body_free(body);
+    return NULL;
+}
+
+abs_instance *abs_part_add_instance(abs_part *part, uint32_t body, const abs_transform *transform)
+{
+    const abs_instance added = {.body = body,
+                                .node = ABS_NONE,
+                                .transform = transform ? *transform : abs_transform_identity()};
+    if (!ABS_EXTEND(part->instances, &added, 1))
+        return NULL;
+    return &part->instances.items[part->instances.count - 1];
+}
+
+abs_node *abs_part_add_node(abs_part *part, uint32_t parent, const char *product,
+                            const char *occurrence)
+{
+    abs_node node = {.parent = parent, .placement = abs_transform_identity()};
+    if (abs_copy_name(&node.product, product) && abs_copy_name(&node.occurrence, occurrence) &&
+        ABS_EXTEND(part->nodes, &node, 1))
+        return &part->nodes.items[part->nodes.count - 1];
+    free(node.product);
+    free(node.occurrence);
+    return NULL;
+}
+
+static abs_property *find_property(const abs_model *model, const char *key)
+{
+    for (uint32_t i = 0; i < model->properties.count; i++)
+        if (strcmp(model->properties.items[i].key, key) == 0)
+            return &model->properties.items[i];
+    return NULL;
+}
+
+bool abs_model_set_property(abs_model *model, const char *key, const char *value)
+{
+    const abs_property given = {strdup(key), strdup(value)};
+    abs_property *slot = NULL;
+    if (given.key && given.value) {
+        slot = find_property(model, key);
+        slot = slot ? slot : ABS_GROW(model->properties, 1);
+    }
+    const abs_property unused = slot ? *slot : given;
+    if (slot)
+        *slot = given;
+    free(unused.key);
+    free(unused.value);
+    return slot != NULL;
+}
+
+const char *abs_model_property(const abs_model *model, const char *key)
+{
+    const abs_property *property = find_property(model, key);
+    return property ? property->value : NULL;
+}
+
+const char *abs_model_unit(const abs_model *model)
+{
+    const char *unit = abs_model_property(model, ABS_PROPERTY_UNIT);
+    return unit ? unit : "mm";
+}
+
+unsigned abs_model_layers(const abs_model *model)
+{
+    bool has_brep = false, has_mesh = false, lacks_mesh = false;
+    for (uint32_t p = 0; p < model->parts.count; p++) {
+        const abs_part *part = model->parts.items[p];
+        for (uint32_t b = 0; b < part->bodies.count; b++) {
+            const abs_body *body = part->bodies.items[b];
+            has_brep |= body->vertices.count > 0 || body->faces.count > 0;
+            has_mesh |= body->mesh.patches.count > 0;
+            lacks_mesh |= body->mesh.patches.count < body->faces.count;
+        }
+    }
+    return (has_brep ? ABS_LAYER_BREP : 0) | (has_mesh && !lacks_mesh ? ABS_LAYER_MESH : 0);
+}

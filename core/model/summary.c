@@ -1,0 +1,64 @@
+#include <abs/summary.h>
+
+#include <abs/navigate.h>
+
+#include <math.h>
+#include <stdlib.h>
+
+static bool add_body(abs_summary *summary, const abs_body *body, uint64_t uses)
+{
+    abs_navigator *navigator = abs_navigator_new(body);
+    if (!navigator)
+        return false;
+    for (int entity = 0; entity < ABS_ENTITY_COUNT; entity++)
+        summary->entities[entity] += uses * abs_body_count(body, entity);
+    for (uint32_t edge = 0; edge < body->edges.count; edge++) {
+        const abs_curve_type type = body->curves.items[edge].type;
+        const uint32_t degree = abs_edge_degree(navigator, edge);
+        summary->curves[type] += uses;
+        summary->wire_edges += degree == 0 ? uses : 0;
+        summary->border_edges += degree == 1 && type != ABS_CURVE_OTHER ? uses : 0;
+        summary->nonmanifold_edges += degree > 2 ? uses : 0;
+    }
+    for (uint32_t face = 0; face < body->faces.count; face++)
+        summary->surfaces[body->surfaces.items[face].type] += uses;
+    for (uint32_t face = 0; face < body->mesh.patches.count; face++)
+        summary->meshed_faces += body->mesh.patches.items[face].triangles.count ? uses : 0;
+    summary->triangles += uses * body->mesh.triangles.count;
+    abs_navigator_free(navigator);
+    return true;
+}
+
+static void add_bounds(abs_summary *summary, const abs_part *part)
+{
+    for (int k = 0; k < 3; k++) {
+        const double low = part->bounds[0][k], high = part->bounds[1][k];
+        summary->bounds[0][k] = summary->parts ? fmin(summary->bounds[0][k], low) : low;
+        summary->bounds[1][k] = summary->parts ? fmax(summary->bounds[1][k], high) : high;
+    }
+}
+
+bool abs_summary_add(abs_summary *summary, const abs_part *part)
+{
+    uint32_t *uses = calloc((size_t)part->bodies.count + 1, sizeof *uses);
+    bool whole = uses != NULL;
+    for (uint32_t i = 0; whole && i < part->instances.count; i++)
+        uses[part->instances.items[i].body]++;
+    for (uint32_t i = 0; whole && i < part->bodies.count; i++)
+        whole = add_body(summary, part->bodies.items[i], uses[i]);
+    free(uses);
+    add_bounds(summary, part);
+    summary->parts++;
+    summary->bodies += part->bodies.count;
+    summary->instances += part->instances.count;
+    return whole;
+}
+
+bool abs_summarize(const abs_model *model, abs_summary *summary)
+{
+    *summary = (abs_summary){0};
+    for (uint32_t i = 0; i < model->parts.count; i++)
+        if (!abs_summary_add(summary, model->parts.items[i]))
+            return false;
+    return true;
+}

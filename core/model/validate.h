@@ -1,0 +1,17 @@
+/* What the validator's files share. Each check returns what is wrong, or NULL. */
+#ifndef CORE_MODEL_VALIDATE_H
+#define CORE_MODEL_VALIDATE_H
+
+#include "model/internal.h"
+
+bool abs_all_finite(const double *values, size_t count);
+
+static inline bool abs_range_fits(abs_range range, uint32_t size)
+{
+    return range.first <= size && range.count <= size - range.first;
+}
+
+const char *abs_curve_fault(const abs_body *body, const abs_curve *curve, uint32_t dimension);
+const char *abs_surface_fault(const abs_body *body, const abs_surface *surface);
+
+#endif

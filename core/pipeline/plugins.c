@@ -1,0 +1,216 @@
+/* Finding and loading plugins. */
+#include <abs/text.h>
+
+#include "pipeline/internal.h"
+
+#include <dirent.h>
+#include <dlfcn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+static const char plugin_suffix[] = ".so", engine_suffix[] = ".engine.so";
+
+static bool ends_with(const char *text, const char *suffix)
+{
+    const size_t length = strlen(text), tail = strlen(suffix);
+    return length > tail && strcmp(text + length - tail, suffix) == 0;
+}
+
+static int is_plugin_file(const struct dirent *entry)
+{
+    return ends_with(entry->d_name, plugin_suffix) && !ends_with(entry->d_name, engine_suffix);
+}
+
+static bool is_complete(const abs_stage *stage)
+{
+    for (const abs_option *option = stage->options; option && option->name; option++)
+        if (!option->fallback || !option->help)
+            return false;
+    if (!stage->name || !stage->summary)
+        return false;
+    switch (stage->kind) {
+    case ABS_READER:
+        return stage->read != NULL;
+    case ABS_FILTER:
+        return stage->filter != NULL;
+    case ABS_WRITER:
+        return stage->write && stage->extensions;
+    case ABS_UNPACKER:
+        return stage->unpack && stage->probe;
+    default:
+        return false;
+    }
+}
+
+/* Keeps the stages by falling priority, and equal ones in the order in which they were found. */
+static void insert_stage(abs_context *context, const installed_stage *added)
+{
+    if (!ABS_GROW(context->stages, 1))
+        return;
+    installed_stage *stages = context->stages.items;
+    uint32_t at = context->stages.count - 1;
+    for (; at > 0 && stages[at - 1].stage.priority < added->stage.priority; at--)
+        stages[at] = stages[at - 1];
+    stages[at] = *added;
+}
+
+static void install(abs_context *context, const abs_plugin_descriptor *plugin, const char *path)
+{
+    if (!abs_strings_add(&context->plugin_paths, path))
+        return;
+    for (const abs_stage *const *stage = plugin->stages; *stage; stage++) {
+        installed_stage added = {.plugin_name = plugin->name,
+                                 .plugin_path =
+                                     context->plugin_paths.items[context->plugin_paths.count - 1]};
+        const size_t size = (*stage)->size;
+        memcpy(&added.stage, *stage, size < sizeof added.stage ? size : sizeof added.stage);
+        if (is_complete(&added.stage))
+            insert_stage(context, &added);
+        else
+            abs_log(context, ABS_LOG_WARNING, "skipped an incomplete stage of %s", path);
+    }
+}
+
+static bool is_installed(const abs_context *context, const char *plugin_name)
+{
+    for (uint32_t i = 0; i < context->stages.count; i++)
+        if (strcmp(context->stages.items[i].plugin_name, plugin_name) == 0)
+            return true;
+    return false;
+}
+
+static bool accept_plugin(abs_context *context, const abs_plugin_descriptor *plugin,
+                          const char *path)
+{
+    if (plugin && plugin->abi != ABS_PLUGIN_ABI)
+        abs_log(context, ABS_LOG_WARNING, "skipped %s: it has plugin ABI %u, not %d; rebuild it",
+                path, (unsigned)plugin->abi, ABS_PLUGIN_ABI);
+    else if (!plugin || !plugin->name || !plugin->stages)
+        abs_log(context, ABS_LOG_WARNING, "skipped %s: it has no descriptor abs_plugin", path);
+    else if (is_installed(context, plugin->name))
+        abs_log(context, ABS_LOG_NOTE, "skipped %s: a plugin '%s' came first", path, plugin->name);
+    else
+        return true;
+    return false;
+}
+
+static void load_plugin(abs_context *context, const char *path)
+{
+    void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    if (!library) {
+        abs_log(context, ABS_LOG_WARNING, "skipped %s: %s", path, dlerror());
+        return;
+    }
+    const abs_plugin_descriptor *plugin = dlsym(library, "abs_plugin");
+    if (accept_plugin(context, plugin, path))
+        install(context, plugin, path);
+    else
+        dlclose(library);
+}
+
+/* Not alphasort(), whose order depends on the locale. */
+static int by_name(const struct dirent **a, const struct dirent **b)
+{
+    return strcmp((*a)->d_name, (*b)->d_name);
+}
+
+static void search_folder(abs_context *context, const char *name)
+{
+    /* Absolute, because engines are loaded later, when the working folder may have changed. */
+    char *folder = name ? realpath(name, NULL) : NULL;
+    struct dirent **entries = NULL;
+    const int count = folder ? scandir(folder, &entries, is_plugin_file, by_name) : 0;
+    for (int i = 0; i < count; i++) {
+        char *path = abs_format("%s/%s", folder, entries[i]->d_name);
+        if (path)
+            load_plugin(context, path);
+        free(path);
+        free(entries[i]);
+    }
+    free(entries);
+    free(folder);
+}
+
+static void search(abs_context *context)
+{
+    const char *subject = context->subject, *variable = getenv("ABSCONV_PLUGIN_PATH");
+    char *folders = strdup(variable ? variable : ""), *rest = NULL;
+    context->subject = NULL;
+    for (char *folder = folders ? strtok_r(folders, ":", &rest) : NULL; folder;
+         folder = strtok_r(NULL, ":", &rest))
+        search_folder(context, folder);
+    free(folders);
+
+    Dl_info library;
+    if (dladdr(plugin_suffix, &library) && library.dli_fname) {
+        const char *path = library.dli_fname;
+        char *own = abs_format("%.*sabsconv", (int)(abs_base_name(path) - path), path);
+        search_folder(context, own);
+        free(own);
+    }
+    context->subject = subject;
+}
+
+const abs_stage *abs_stage_at(abs_context *context, size_t index)
+{
+    if (!context->searched) {
+        context->searched = true;
+        search(context);
+    }
+    return index < context->stages.count ? &context->stages.items[index].stage : NULL;
+}
+
+const char *abs_stage_plugin(const abs_stage *stage)
+{
+    return ((const installed_stage *)stage)->plugin_name;
+}
+
+const char *abs_stage_kind_name(abs_stage_kind kind)
+{
+    static const char *const names[] = {"reader", "filter", "writer", "unpacker"};
+    return (unsigned)kind < ABS_COUNT_OF(names) ? names[kind] : "stage";
+}
+
+const abs_stage *abs_stage_find(abs_context *context, abs_stage_kind kind, const char *name)
+{
+    abs_suggestion suggestion = {.typed = name};
+    const abs_stage *stage = NULL, *by_extension = NULL;
+    for (size_t i = 0; (stage = abs_stage_at(context, i)); i++) {
+        if (kind != ABS_STAGE_KIND_COUNT && stage->kind != kind)
+            continue;
+        if (strcasecmp(stage->name, name) == 0)
+            return stage;
+        if (!by_extension && abs_list_find(stage->extensions, name, strlen(name)))
+            by_extension = stage;
+        abs_suggestion_offer(&suggestion, stage->name);
+    }
+    if (by_extension)
+        return by_extension;
+    if (suggestion.best)
+        abs_misuse(context, "no %s '%s'; did you mean '%s'?", abs_stage_kind_name(kind), name,
+                   suggestion.best);
+    else
+        abs_misuse(context, "no %s '%s'; see absconv --list-plugins", abs_stage_kind_name(kind),
+                   name);
+    return NULL;
+}
+
+const void *abs_job_engine(abs_job *job)
+{
+    const char *plugin = ((const installed_stage *)job->stage)->plugin_path;
+    const size_t stem = strlen(plugin) - strlen(plugin_suffix);
+    char *path = abs_format("%.*s%s", (int)stem, plugin, engine_suffix);
+    if (!path) {
+        abs_job_out_of_memory(job);
+        return NULL;
+    }
+    /* Lazy, because a run calls few of a large library's functions. */
+    void *library = dlopen(path, RTLD_LAZY | RTLD_LOCAL);
+    const void *engine = library ? dlsym(library, "abs_engine") : NULL;
+    if (!engine)
+        abs_job_fail(job, "the plugin %s cannot start: %s", abs_stage_plugin(job->stage),
+                     dlerror());
+    free(path);
+    return engine;
+}

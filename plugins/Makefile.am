@@ -1,0 +1,135 @@
+plugindir = $(libdir)/absconv
+plugin_LTLIBRARIES =
+PLUGIN_LDFLAGS = -module -avoid-version -shared -no-undefined
+
+# libabs looks for its plugins beside itself, so the build tree gets the same layout.
+all-local: core/libabs.la
+	@test -h core/.libs/absconv || $(LN_S) ../../plugins/.libs core/.libs/absconv
+
+plugin_LTLIBRARIES += plugins/info.la
+plugins_info_la_SOURCES = plugins/info/info.c
+plugins_info_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_info_la_LIBADD = core/libabs.la
+
+plugin_LTLIBRARIES += plugins/obj.la
+plugins_obj_la_SOURCES = plugins/obj/obj.c
+plugins_obj_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_obj_la_LIBADD = core/libabs.la
+
+plugin_LTLIBRARIES += plugins/ply.la
+plugins_ply_la_SOURCES = plugins/ply/ply.c
+plugins_ply_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_ply_la_LIBADD = core/libabs.la
+
+if HAVE_CJSON
+plugin_LTLIBRARIES += plugins/json.la
+plugins_json_la_SOURCES = plugins/json/json.c
+plugins_json_la_CPPFLAGS = $(AM_CPPFLAGS) $(CJSON_CFLAGS)
+plugins_json_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_json_la_LIBADD = core/libabs.la $(CJSON_LIBS)
+endif
+
+if HAVE_ZLIB
+plugin_LTLIBRARIES += plugins/gzip.la
+plugins_gzip_la_SOURCES = plugins/gzip/gzip.c
+plugins_gzip_la_CPPFLAGS = $(AM_CPPFLAGS) $(ZLIB_CFLAGS)
+plugins_gzip_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_gzip_la_LIBADD = core/libabs.la $(ZLIB_LIBS)
+endif
+
+if HAVE_ARCHIVE
+plugin_LTLIBRARIES += plugins/zip.la
+plugins_zip_la_SOURCES = plugins/zip/plugin.c
+plugins_zip_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_zip_la_LIBADD = core/libabs.la
+
+plugin_LTLIBRARIES += plugins/zip.engine.la
+plugins_zip_engine_la_SOURCES = plugins/zip/engine.c plugins/zip/engine.h
+plugins_zip_engine_la_CPPFLAGS = $(AM_CPPFLAGS) $(ARCHIVE_CFLAGS)
+plugins_zip_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_zip_engine_la_LIBADD = core/libabs.la $(ARCHIVE_LIBS)
+endif
+
+if HAVE_HDF5
+plugin_LTLIBRARIES += plugins/h5.la
+plugins_h5_la_SOURCES = plugins/h5/plugin.c
+plugins_h5_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_h5_la_LIBADD = core/libabs.la
+
+plugin_LTLIBRARIES += plugins/h5.engine.la
+plugins_h5_engine_la_SOURCES = \
+    plugins/h5/codec.h \
+    plugins/h5/column.c \
+    plugins/h5/column.h \
+    plugins/h5/engine.c \
+    plugins/h5/engine.h \
+    plugins/h5/extras.h \
+    plugins/h5/extras_read.c \
+    plugins/h5/extras_write.c \
+    plugins/h5/file.h \
+    plugins/h5/packed_read.c \
+    plugins/h5/packed_write.c \
+    plugins/h5/read.c \
+    plugins/h5/schema.h \
+    plugins/h5/schema_fields.c \
+    plugins/h5/schema_geometry.c \
+    plugins/h5/schema_mesh.c \
+    plugins/h5/schema_topology.c \
+    plugins/h5/store.c \
+    plugins/h5/store.h \
+    plugins/h5/store_read.c \
+    plugins/h5/store_write.c \
+    plugins/h5/tables.c \
+    plugins/h5/tree.h \
+    plugins/h5/tree_read.c \
+    plugins/h5/tree_write.c \
+    plugins/h5/write.c
+plugins_h5_engine_la_CPPFLAGS = $(AM_CPPFLAGS) $(HDF5_CFLAGS)
+plugins_h5_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_h5_engine_la_LIBADD = core/libabs.la $(HDF5_LIBS)
+endif
+
+if HAVE_OCCT
+plugin_LTLIBRARIES += plugins/occt.la
+plugins_occt_la_SOURCES = plugins/occt/plugin.c plugins/occt/iges_text.c plugins/occt/step_text.c
+plugins_occt_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_occt_la_LIBADD = core/libabs.la
+
+plugin_LTLIBRARIES += plugins/occt.engine.la
+plugins_occt_engine_la_SOURCES = \
+    plugins/occt/assembly.cpp \
+    plugins/occt/body.cpp \
+    plugins/occt/body.hpp \
+    plugins/occt/curves.cpp \
+    plugins/occt/document.cpp \
+    plugins/occt/document.hpp \
+    plugins/occt/engine.cpp \
+    plugins/occt/engine.h \
+    plugins/occt/geometry.hpp \
+    plugins/occt/heal.cpp \
+    plugins/occt/heal.hpp \
+    plugins/occt/iges_text.c \
+    plugins/occt/iges_text.h \
+    plugins/occt/knots.hpp \
+    plugins/occt/loops.cpp \
+    plugins/occt/loops.hpp \
+    plugins/occt/memory_stream.hpp \
+    plugins/occt/mesh.cpp \
+    plugins/occt/mesh.hpp \
+    plugins/occt/read_brep.cpp \
+    plugins/occt/read_iges.cpp \
+    plugins/occt/read_step.cpp \
+    plugins/occt/step_check.c \
+    plugins/occt/step_file.hpp \
+    plugins/occt/step_index.c \
+    plugins/occt/step_index.h \
+    plugins/occt/step_labels.cpp \
+    plugins/occt/step_references.cpp \
+    plugins/occt/step_text.c \
+    plugins/occt/step_text.h \
+    plugins/occt/support.hpp \
+    plugins/occt/surfaces.cpp
+plugins_occt_engine_la_CPPFLAGS = $(AM_CPPFLAGS) $(OCCT_CPPFLAGS)
+plugins_occt_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_occt_engine_la_LIBADD = core/libabs.la $(OCCT_LIBS)
+endif

@@ -1,0 +1,43 @@
+/* What the reader and the writer of layout 2.0 share. */
+#ifndef H5_TREE_H
+#define H5_TREE_H
+
+#include "codec.h"
+
+#include <inttypes.h>
+
+typedef struct {
+    codec base;
+    hid_t lists[TABLE_COUNT]; /* the groups that hold the records */
+
+    /* A surface, its offsets, the last one's swept curve or weights. */
+    hid_t open[ABS_MAX_OFFSET_DEPTH + 3];
+    int depth;
+} tree;
+
+typedef char entry_name[24];
+
+static inline void name_entry(entry_name name, uint64_t index)
+{
+    snprintf(name, sizeof(entry_name), "%03" PRIu64, index);
+}
+
+static inline hid_t tree_top(const tree *t)
+{
+    return t->open[t->depth - 1];
+}
+
+static inline void tree_end(codec *c)
+{
+    tree *t = (tree *)c;
+    store_close(c->store, t->open[--t->depth]);
+}
+
+/* The mesh section is the caller's. */
+static inline void tree_close_lists(tree *t)
+{
+    for (table_id table = 0; table < TABLE_POINTS; table++)
+        store_close(t->base.store, t->lists[table]);
+}
+
+#endif

@@ -1,0 +1,90 @@
+// The engine's entry points. No exception and no print of the kernel's gets past them.
+#include "engine.h"
+
+#include "document.hpp"
+#include "mesh.hpp"
+
+#include <Message.hxx>
+#include <Message_Messenger.hxx>
+#include <Standard_Failure.hxx>
+#include <Standard_OutOfMemory.hxx>
+
+#include <cstring>
+#include <iostream>
+#include <mutex>
+
+namespace occt
+{
+namespace
+{
+
+// The kernel's translators keep their settings in globals, so one call runs at a time.
+std::mutex kernelMutex;
+
+// The kernel prints through its messenger, and in places straight to std::cout.
+class Silence
+{
+public:
+    Silence() : printers(Message::DefaultMessenger()->Printers()), buffer(std::cout.rdbuf(nullptr))
+    {
+        Message::DefaultMessenger()->ChangePrinters().Clear();
+    }
+    ~Silence()
+    {
+        Message::DefaultMessenger()->ChangePrinters().Append(printers);
+        std::cout.rdbuf(buffer);
+    }
+    Silence(const Silence &) = delete;
+    Silence &operator=(const Silence &) = delete;
+
+private:
+    Message_SequenceOfPrinters printers;
+    std::streambuf *buffer;
+};
+
+template <typename Work>
+abs_status guarded(abs_job *job, Work work) noexcept
+{
+    try {
+        const std::lock_guard<std::mutex> lock(kernelMutex);
+        const Silence silence;
+        work();
+        return ABS_OK;
+    } catch (const std::bad_alloc &) {
+        return abs_job_out_of_memory(job);
+    } catch (const Standard_OutOfMemory &) {
+        return abs_job_out_of_memory(job);
+    } catch (const Standard_Failure &failure) {
+        return abs_job_fail(job, "OpenCASCADE failed on it: %s %s", failure.DynamicType()->Name(),
+                            failure.GetMessageString());
+    } catch (const std::exception &failure) {
+        return abs_job_fail(job, "%s", failure.what());
+    } catch (...) {
+        return abs_job_fail(job, "OpenCASCADE failed on it");
+    }
+}
+
+abs_status readModel(abs_job *job, const char *format, const abs_input *input, abs_model *model)
+{
+    return guarded(job, [&] {
+        Document document;
+        document.properties[ABS_PROPERTY_SOURCE_FORMAT] = format;
+        if (std::strcmp(format, "STEP") == 0)
+            readStep(job, input, document);
+        else if (std::strcmp(format, "IGES") == 0)
+            readIges(job, input, document);
+        else
+            readBrep(job, input, document);
+        buildModel(job, document, model);
+    });
+}
+
+abs_status makeMesh(abs_job *job, abs_model *model)
+{
+    return guarded(job, [&] { meshModel(job, model); });
+}
+
+} // namespace
+} // namespace occt
+
+extern "C" ABS_API const occt_engine abs_engine = {occt::readModel, occt::makeMesh};

@@ -1,0 +1,69 @@
+// One STEP file in the kernel, after translation.
+#pragma once
+
+#include "document.hpp"
+
+#include <Interface_EntityIterator.hxx>
+#include <Interface_Graph.hxx>
+#include <STEPControl_Reader.hxx>
+#include <StepBasic_ProductDefinition.hxx>
+#include <StepData_StepModel.hxx>
+#include <TransferBRep.hxx>
+#include <Transfer_TransientProcess.hxx>
+#include <XSControl_TransferReader.hxx>
+#include <XSControl_WorkSession.hxx>
+
+namespace occt
+{
+
+struct StepFile {
+    STEPControl_Reader reader;
+    Handle(StepData_StepModel) model;
+    Handle(Transfer_TransientProcess) process;
+
+    // Null if the entity did not become a shape.
+    TopoDS_Shape shapeOf(const Handle(Standard_Transient) & entity) const
+    {
+        return entity.IsNull() ? TopoDS_Shape() : TransferBRep::ShapeResult(process, entity);
+    }
+
+    template <typename Type>
+    std::vector<Handle(Type)> all() const
+    {
+        std::vector<Handle(Type)> found;
+        for (int i = 1; i <= model->NbEntities(); i++)
+            if (model->Value(i)->IsKind(STANDARD_TYPE(Type)))
+                found.push_back(Handle(Type)::DownCast(model->Value(i)));
+        return found;
+    }
+
+    // The entities of a type that refer to this one.
+    template <typename Type>
+    std::vector<Handle(Type)> usersOf(const Handle(Standard_Transient) & entity) const
+    {
+        std::vector<Handle(Type)> found;
+        if (!entity.IsNull())
+            for (auto users = reader.WS()->Graph().Sharings(entity); users.More(); users.Next())
+                if (const auto user = Handle(Type)::DownCast(users.Value()))
+                    found.push_back(user);
+        return found;
+    }
+};
+
+std::string productName(const Handle(StepBasic_ProductDefinition) & definition);
+
+// Records the names, colours and ids of the file's shapes, and its assembly structure.
+void labelShapes(const StepFile &file, Labels &labels);
+
+// Records the schema, the originating system and the unit.
+void describeSource(StepFile &file, Document &document);
+
+// A product whose shape is kept in another file.
+struct ExternalReference {
+    Handle(StepBasic_ProductDefinition) product;
+    std::vector<std::string> names; // that the file may have, the likeliest first; never none
+};
+
+std::vector<ExternalReference> findExternalReferences(const StepFile &file);
+
+} // namespace occt
