@@ -15,3 +15,5 @@ EXTRA_PROGRAMS =
 include core/Makefile.am
 include cli/Makefile.am
 include plugins/Makefile.am
+include plugins/occt/tools/Makefile.am
+include bench/Makefile.am

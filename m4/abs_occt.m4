@@ -22,7 +22,7 @@ AS_VERSION_COMPARE([$abs_found], [7.8],
     [abs_exchange="-lTKDESTEP -lTKDEIGES"; abs_documents=])
 OCCT_LIBS="$abs_libdir $abs_exchange -lTKXSBase -lTKMesh -lTKShHealing -lTKTopAlgo -lTKGeomAlgo"
 OCCT_LIBS="$OCCT_LIBS -lTKBRep -lTKGeomBase -lTKG3d -lTKG2d -lTKMath -lTKernel"
-OCCT_TOOL_LIBS="$OCCT_LIBS $abs_documents -lTKXCAF -lTKLCAF -lTKFillet -lTKBO -lTKPrim"
+OCCT_TOOL_LIBS="$OCCT_LIBS $abs_documents -lTKXCAF -lTKLCAF -lTKOffset -lTKFillet -lTKBO -lTKPrim"
 
 AC_LANG_PUSH([C++])
 abs_cppflags=$CPPFLAGS abs_libs=$LIBS

@@ -100,6 +100,8 @@ plugins_occt_engine_la_SOURCES = \
     plugins/occt/assembly.cpp \
     plugins/occt/body.cpp \
     plugins/occt/body.hpp \
+    plugins/occt/bounds.cpp \
+    plugins/occt/bounds.hpp \
     plugins/occt/curves.cpp \
     plugins/occt/document.cpp \
     plugins/occt/document.hpp \
@@ -124,6 +126,7 @@ plugins_occt_engine_la_SOURCES = \
     plugins/occt/step_index.c \
     plugins/occt/step_index.h \
     plugins/occt/step_labels.cpp \
+    plugins/occt/step_losses.cpp \
     plugins/occt/step_references.cpp \
     plugins/occt/step_text.c \
     plugins/occt/step_text.h \

@@ -1,13 +1,12 @@
 // From the kernel's tree of compounds to parts, bodies and instances. The tree is walked in the
 // kernel's own order, which so becomes the order of the faces.
 #include "body.hpp"
+#include "bounds.hpp"
 #include "heal.hpp"
 #include "mesh.hpp"
 #include "step_index.h"
 
-#include <BRepBndLib.hxx>
 #include <BRep_Builder.hxx>
-#include <Bnd_Box.hxx>
 #include <TopExp_Explorer.hxx>
 #include <TopTools_MapOfShape.hxx>
 #include <TopoDS_Compound.hxx>
@@ -124,6 +123,7 @@ public:
         rootName = root.name;
         seen.Clear();
         walk(root.shape, {&path, root.shape.Location(), {}, {}});
+        finish(rootPart);
     }
 
 private:
@@ -135,7 +135,7 @@ private:
 
     struct PartState {
         abs_part *part = nullptr;
-        Bnd_Box box;
+        Shapes shapes; // of the instances
         std::map<std::tuple<const TopoDS_TShape *, int, double>, uint32_t> bodies;
     };
 
@@ -244,6 +244,7 @@ private:
             if (solids.Add(it.Current()))
                 addInstance(own, product.empty() ? labels.of(it.Current()).name : product,
                             it.Current(), inherited);
+            finish(own);
         }
         addInstance(rootPart, rootName, solids.IsEmpty() ? shape : outsideSolids(shape), inherited);
     }
@@ -314,19 +315,15 @@ private:
         abs_instance *instance = allocated(abs_part_add_instance(state.part, body, &transform));
         instance->node = node;
         instance->color = inherited.forcedColor;
-        growBounds(state, shape);
+        state.shapes.push_back(shape);
     }
 
-    void growBounds(PartState &state, const TopoDS_Shape &shape) const
+    void finish(const PartState &state) const
     {
-        BRepBndLib::Add(shape, state.box, false);
-        state.box.SetGap(0);
-        if (!state.box.HasFinitePart())
-            return;
-        const Bnd_Box finite = state.box.FinitePart();
-        for (int k = 0; k < 3; k++) {
-            state.part->bounds[0][k] = settings.scale * finite.CornerMin().Coord(k + 1);
-            state.part->bounds[1][k] = settings.scale * finite.CornerMax().Coord(k + 1);
+        const Bnd_Box box = tightBounds(state.shapes);
+        for (int k = 0; !box.IsVoid() && k < 3; k++) {
+            state.part->bounds[0][k] = settings.scale * box.CornerMin().Coord(k + 1);
+            state.part->bounds[1][k] = settings.scale * box.CornerMax().Coord(k + 1);
         }
     }
 };

@@ -1,23 +1,15 @@
-// Reads a STEP file and the files that it refers to, and accounts for what the kernel leaves out.
+// Reads a STEP file and the files that it refers to.
 #include "heal.hpp"
 #include "memory_stream.hpp"
 #include "step_file.hpp"
-#include "step_index.h"
 #include "step_text.h"
 
 #include <BRep_Builder.hxx>
-#include <Interface_Check.hxx>
 #include <Interface_Static.hxx>
-#include <StepGeom_GeometricRepresentationItem.hxx>
-#include <StepShape_TopologicalRepresentationItem.hxx>
 #include <TopoDS_Compound.hxx>
-#include <TopoDS_Iterator.hxx>
-#include <Transfer_Binder.hxx>
 
 #include <algorithm>
 #include <cstring>
-#include <set>
-#include <unordered_set>
 #include <utility>
 
 namespace occt
@@ -36,59 +28,6 @@ struct Index : step_index {
 };
 
 using OwnedInput = std::unique_ptr<abs_input, decltype(&abs_input_close)>;
-
-// The ids of the faces in some shapes. Each shape is visited once, however often it is placed.
-struct FaceIds {
-    const Labels &labels;
-    std::unordered_set<int64_t> ids{};
-    std::unordered_set<const TopoDS_TShape *> visited{};
-
-    void add(const TopoDS_Shape &shape)
-    {
-        if (shape.ShapeType() == TopAbs_FACE)
-            ids.insert(labels.of(shape).sourceId);
-        else if (shape.ShapeType() < TopAbs_FACE && visited.insert(shape.TShape().get()).second)
-            for (TopoDS_Iterator it(shape, false, false); it.More(); it.Next())
-                add(it.Value());
-    }
-};
-
-// The faces that a shell lists. Others are references for dimensions and the like.
-std::set<uint32_t> declaredFaces(const Index &index)
-{
-    std::set<uint32_t> faces;
-    for (uint32_t i = 0; i < index.entities.count; i++) {
-        const step_entity &shell = index.entities.items[i];
-        for (uint32_t k = 0; shell.kind == STEP_SHELL && k < shell.references.count; k++) {
-            const uint32_t id = index.references.items[shell.references.first + k];
-            const step_entity *face = step_index_find(&index, id);
-            if (face && face->kind == STEP_FACE)
-                faces.insert(id);
-        }
-    }
-    return faces;
-}
-
-// Entities of the shapes that the kernel could not parse, and topology that it could not build.
-std::set<uint32_t> failedEntities(const StepFile &file, const Index &index)
-{
-    std::set<uint32_t> failed;
-    for (int i = 1; i <= file.model->NbEntities(); i++) {
-        const Handle(Standard_Transient) &entity = file.model->Value(i);
-        if (!entity->IsKind(STANDARD_TYPE(StepShape_TopologicalRepresentationItem)) &&
-            !entity->IsKind(STANDARD_TYPE(StepGeom_GeometricRepresentationItem)))
-            continue;
-        const Handle(Transfer_Binder) binder = file.process->Find(entity);
-        const bool unbuilt =
-            !binder.IsNull() && !binder->HasResult() && binder->Check()->HasFailed();
-        if (!unbuilt && !file.model->IsErrorEntity(i))
-            continue;
-        const step_entity *declared = step_index_find(&index, file.model->IdentLabel(entity));
-        if (declared && declared->in_shape)
-            failed.insert(declared->id);
-    }
-    return failed;
-}
 
 bool looksLikeStep(const std::string &name)
 {
@@ -117,7 +56,8 @@ public:
             describeSource(file, document);
 
         std::vector<Root> roots = rootsOf(file);
-        account(file, index, roots);
+        if (const std::string loss = describeLoss(file, index, roots, document.labels); !loss.empty())
+            abs_job_warn(job, "%s%s", place.c_str(), loss.c_str());
         chain.emplace_back(abs_input_origin(input) ? abs_input_origin(input) : "");
         for (const ExternalReference &reference : findExternalReferences(file))
             follow(input, file, reference, roots);
@@ -169,27 +109,6 @@ private:
                     {shape, productName(Handle(StepBasic_ProductDefinition)::DownCast(entity))});
         }
         return roots;
-    }
-
-    void account(const StepFile &file, const Index &index, const std::vector<Root> &roots)
-    {
-        FaceIds built{document.labels};
-        for (const Root &root : roots)
-            built.add(root.shape);
-        const std::set<uint32_t> declared = declaredFaces(index);
-        std::vector<uint32_t> dropped;
-        std::copy_if(declared.begin(), declared.end(), std::back_inserter(dropped),
-                     [&](uint32_t id) { return built.ids.count(id) == 0; });
-        if (!declared.empty() && built.ids.empty())
-            throw Failure("OpenCASCADE could build none of its " + std::to_string(declared.size()) +
-                          " faces");
-        if (!dropped.empty())
-            abs_job_warn(job, "%sfaces that the kernel dropped: %zu of %zu (first: #%u)",
-                         place.c_str(), dropped.size(), declared.size(), dropped.front());
-        const std::set<uint32_t> failed = failedEntities(file, index);
-        if (dropped.empty() && !failed.empty())
-            abs_job_warn(job, "%sentities that the kernel could not read: %zu (first: #%u)",
-                         place.c_str(), failed.size(), *failed.begin());
     }
 
     const std::vector<Root> &loadOnce(const abs_input *input, const std::string &name)

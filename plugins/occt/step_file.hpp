@@ -2,6 +2,7 @@
 #pragma once
 
 #include "document.hpp"
+#include "step_index.h"
 
 #include <Interface_EntityIterator.hxx>
 #include <Interface_Graph.hxx>
@@ -57,6 +58,11 @@ void labelShapes(const StepFile &file, Labels &labels);
 
 // Records the schema, the originating system and the unit.
 void describeSource(StepFile &file, Document &document);
+
+// What the file declares and the kernel left out, as a warning; empty if there is nothing.
+// Fails if that is every face.
+std::string describeLoss(const StepFile &file, const step_index &index,
+                         const std::vector<Root> &roots, const Labels &labels);
 
 // A product whose shape is kept in another file.
 struct ExternalReference {

@@ -19,6 +19,7 @@ typedef enum {
     STEP_SHELL,
     STEP_SHAPE,        /* a shape representation, or what ties one to a product or to another */
     STEP_OCCURRENCE,   /* the use of one product in another */
+    STEP_CONSTRUCTION, /* helper geometry, such as datum planes */
     STEP_TESSELLATION, /* a solid or shell of triangles */
     STEP_ANALYSIS,     /* a finite-element model */
     STEP_KIND_COUNT

@@ -1,0 +1,140 @@
+// The kernel reports success whatever it leaves out, so its result is held against the file.
+#include "step_file.hpp"
+
+#include <Interface_Check.hxx>
+#include <StepGeom_Curve.hxx>
+#include <StepGeom_Direction.hxx>
+#include <StepGeom_Placement.hxx>
+#include <StepGeom_Point.hxx>
+#include <StepGeom_Surface.hxx>
+#include <StepShape_SolidModel.hxx>
+#include <StepShape_TopologicalRepresentationItem.hxx>
+#include <TopoDS_Iterator.hxx>
+#include <Transfer_Binder.hxx>
+
+#include <cstring>
+#include <set>
+#include <unordered_set>
+
+namespace occt
+{
+namespace
+{
+
+using Ids = std::set<uint32_t>;
+
+// The ids of the faces in some shapes. Each shape is visited once, however often it is placed.
+struct BuiltFaces {
+    const Labels &labels;
+    Ids ids{};
+    std::unordered_set<const TopoDS_TShape *> visited{};
+
+    void add(const TopoDS_Shape &shape)
+    {
+        if (shape.ShapeType() == TopAbs_FACE)
+            ids.insert(static_cast<uint32_t>(labels.of(shape).sourceId));
+        else if (shape.ShapeType() < TopAbs_FACE && visited.insert(shape.TShape().get()).second)
+            for (TopoDS_Iterator it(shape, false, false); it.More(); it.Next())
+                add(it.Value());
+    }
+};
+
+Ids ofKind(const step_index &index, step_kind kind)
+{
+    Ids ids;
+    for (uint32_t i = 0; i < index.entities.count; i++)
+        if (index.entities.items[i].kind == kind)
+            ids.insert(index.entities.items[i].id);
+    return ids;
+}
+
+Ids referredToBy(const step_index &index, const Ids &users)
+{
+    Ids ids;
+    for (const uint32_t id : users)
+        if (const step_entity *user = step_index_find(&index, id))
+            for (uint32_t k = 0; k < user->references.count; k++)
+                ids.insert(index.references.items[user->references.first + k]);
+    return ids;
+}
+
+// The faces that a shell lists. Other faces, and the shells of helper geometry, are not the model.
+Ids declaredFaces(const step_index &index)
+{
+    Ids shells = ofKind(index, STEP_SHELL), faces;
+    for (const uint32_t id :
+         referredToBy(index, referredToBy(index, ofKind(index, STEP_CONSTRUCTION))))
+        if (shells.count(id) && !step_index_find(&index, id)->in_shape)
+            shells.erase(id);
+    for (const uint32_t id : referredToBy(index, shells))
+        if (const step_entity *face = step_index_find(&index, id); face && face->kind == STEP_FACE)
+            faces.insert(id);
+    return faces;
+}
+
+template <typename... Types>
+bool isAnyOf(const Handle(Standard_Transient) & entity)
+{
+    return (entity->IsKind(STANDARD_TYPE(Types)) || ...);
+}
+
+// Many writers put $ for a name, which is against the standard and harms nothing.
+bool hasRealFailure(const Handle(Interface_Check) & check)
+{
+    for (int i = 1; i <= check->NbFails(); i++)
+        if (!std::strstr(check->CFail(i), "(name)"))
+            return true;
+    return false;
+}
+
+// The geometry that the kernel could not parse, and the topology that it could not build.
+Ids failedEntities(const StepFile &file, const step_index &index)
+{
+    Ids failed;
+    for (int i = 1; i <= file.model->NbEntities(); i++) {
+        const Handle(Standard_Transient) &entity = file.model->Value(i);
+        const bool isTopology =
+            isAnyOf<StepShape_TopologicalRepresentationItem, StepShape_SolidModel>(entity);
+        const Handle(Transfer_Binder) binder = isTopology ? file.process->Find(entity) : nullptr;
+        const bool unbuilt = !binder.IsNull() && !binder->HasResult() && binder->Check()->HasFailed();
+        const bool unparsed =
+            file.model->IsErrorEntity(i) && hasRealFailure(file.model->Check(i, true)) &&
+            (isTopology || isAnyOf<StepGeom_Point, StepGeom_Direction, StepGeom_Placement,
+                                   StepGeom_Curve, StepGeom_Surface>(entity));
+        const step_entity *declared =
+            unbuilt || unparsed ? step_index_find(&index, file.model->IdentLabel(entity)) : nullptr;
+        if (declared && declared->in_shape)
+            failed.insert(declared->id);
+    }
+    return failed;
+}
+
+std::string firstOf(const Ids &ids)
+{
+    return " (first: #" + std::to_string(*ids.begin()) + ")";
+}
+
+} // namespace
+
+std::string describeLoss(const StepFile &file, const step_index &index,
+                         const std::vector<Root> &roots, const Labels &labels)
+{
+    BuiltFaces built{labels};
+    for (const Root &root : roots)
+        built.add(root.shape);
+    Ids dropped = declaredFaces(index);
+    const std::string declared = std::to_string(dropped.size());
+    if (!dropped.empty() && built.ids.empty())
+        throw Failure("OpenCASCADE could build none of its " + declared + " faces");
+    for (const uint32_t id : built.ids)
+        dropped.erase(id);
+    if (!dropped.empty())
+        return "faces that the kernel dropped: " + std::to_string(dropped.size()) + " of " +
+               declared + firstOf(dropped);
+    const Ids failed = failedEntities(file, index);
+    return failed.empty() ? ""
+                          : "entities that the kernel could not read: " +
+                                std::to_string(failed.size()) + firstOf(failed);
+}
+
+} // namespace occt

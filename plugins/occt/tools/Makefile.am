@@ -1,0 +1,28 @@
+# Programs that build models with the kernel, or show what it makes of them. None is installed.
+if HAVE_OCCT
+TOOL_CPPFLAGS = $(AM_CPPFLAGS) $(OCCT_CPPFLAGS)
+
+noinst_PROGRAMS += tools/make-example
+tools_make_example_SOURCES = plugins/occt/tools/example.cpp plugins/occt/tools/product.hpp
+tools_make_example_CPPFLAGS = $(TOOL_CPPFLAGS)
+tools_make_example_LDADD = $(OCCT_TOOL_LIBS)
+
+check_PROGRAMS += tools/make-fixtures tools/bare-occt
+tools_make_fixtures_SOURCES = \
+    plugins/occt/tools/fixtures.cpp \
+    plugins/occt/tools/product.hpp \
+    plugins/occt/tools/shapes.cpp \
+    plugins/occt/tools/shapes.hpp
+tools_make_fixtures_CPPFLAGS = $(TOOL_CPPFLAGS)
+tools_make_fixtures_LDADD = $(OCCT_TOOL_LIBS)
+
+tools_bare_occt_SOURCES = plugins/occt/tools/bare_occt.cpp
+tools_bare_occt_CPPFLAGS = $(TOOL_CPPFLAGS)
+tools_bare_occt_LDADD = $(OCCT_LIBS)
+
+noinst_DATA = examples/duct.step
+CLEANFILES += examples/duct.step
+
+examples/duct.step: tools/make-example$(EXEEXT)
+	$(AM_V_GEN)$(MKDIR_P) examples && tools/make-example$(EXEEXT) $@
+endif
