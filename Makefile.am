@@ -17,3 +17,4 @@ include cli/Makefile.am
 include plugins/Makefile.am
 include plugins/occt/tools/Makefile.am
 include bench/Makefile.am
+include tests/Makefile.am

@@ -1,0 +1,53 @@
+TAP_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(srcdir)/build-aux/tap-driver.sh
+LOG_DRIVER = $(TAP_DRIVER)
+TEST_EXTENSIONS = .py
+PY_LOG_DRIVER = $(TAP_DRIVER)
+PY_LOG_COMPILER = $(srcdir)/tests/run-python
+AM_TESTS_ENVIRONMENT = \
+    export ABSCONV_BUILD='$(abs_builddir)' PYTHON='$(PYTHON)' SANITIZERS='$(SANITIZERS)';
+
+# The slowest first, for parallel runs.
+PYTHON_TESTS = \
+    tests/test_hdf5.py \
+    tests/test_geometry.py \
+    tests/test_input.py \
+    tests/test_cli.py \
+    tests/test_damaged_hdf5.py \
+    tests/test_meshes.py \
+    tests/test_readers.py \
+    tests/test_install.py
+TESTS = tests/test_model $(PYTHON_TESTS)
+
+EXTRA_DIST += \
+    $(PYTHON_TESTS) \
+    tests/brep.py \
+    tests/conftest.py \
+    tests/data \
+    tests/helpers.py \
+    tests/pytest_to_tap.py \
+    tests/requirements.txt \
+    tests/run-python
+
+check_PROGRAMS += tests/test_model examples/adjacency
+tests_test_model_SOURCES = tests/tap.h tests/test_model.c tests/tetrahedron.c tests/tetrahedron.h
+tests_test_model_LDADD = core/libabs.la
+examples_adjacency_LDADD = core/libabs.la
+
+# Only with -rpath does Libtool make a shared library of what is not installed.
+TEST_PLUGIN_LDFLAGS = $(PLUGIN_LDFLAGS) -rpath /nowhere
+check_LTLIBRARIES = tests/plugins/future.la tests/plugins/sample.la
+tests_plugins_future_la_LDFLAGS = $(TEST_PLUGIN_LDFLAGS)
+tests_plugins_sample_la_SOURCES = tests/plugins/sample.c tests/tetrahedron.c
+tests_plugins_sample_la_CPPFLAGS = $(AM_CPPFLAGS)
+tests_plugins_sample_la_LDFLAGS = $(TEST_PLUGIN_LDFLAGS)
+tests_plugins_sample_la_LIBADD = core/libabs.la
+
+if HAVE_OCCT
+check_DATA = tests/fixtures/complete
+
+tests/fixtures/complete: tools/make-fixtures$(EXEEXT)
+	$(AM_V_GEN)tools/make-fixtures$(EXEEXT) tests/fixtures && touch $@
+endif
+
+clean-local:
+	rm -rf tests/fixtures

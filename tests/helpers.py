@@ -1,0 +1,67 @@
+"""Running absconv, and finding the fixtures."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+BUILD = Path(os.environ["ABSCONV_BUILD"])
+SOURCE = Path(__file__).resolve().parent.parent
+FIXTURES = BUILD / "tests/fixtures"
+ABSCONV = BUILD / "absconv"
+PLUGINS = {path.name.split(".")[0] for path in (BUILD / "plugins").glob("*.la")}
+
+
+def needs(*plugins):
+    missing = sorted(set(plugins) - PLUGINS)
+    return pytest.mark.skipif(bool(missing), reason=f"not built: {', '.join(missing)}")
+
+
+def run(*arguments, program=ABSCONV, env=None, **options):
+    command = [program, *map(str, arguments)]
+    environment = os.environ | (env or {})
+    return subprocess.run(command, capture_output=True, timeout=120, env=environment, **options)
+
+
+def succeed(*arguments, **options):
+    """Standard output, of a run that has nothing to complain about."""
+    result = run(*arguments, **options)
+    assert (result.returncode, result.stderr.decode()) == (0, "")
+    return result.stdout
+
+
+def convert(source, target, *arguments):
+    succeed(*arguments, "-O", target, source)
+    return Path(target)
+
+
+def report(source, *arguments):
+    return json.loads(succeed(*arguments, "-o", "json", source))
+
+
+def warnings(source, *arguments):
+    """Those in the report, which must be the ones that were printed."""
+    result = run(*arguments, "-o", "json", source)
+    assert result.returncode == 0, result.stderr
+    found = json.loads(result.stdout)["warnings"]
+    assert result.stderr.decode() == "".join(f"absconv: warning: {source}: {w}\n" for w in found)
+    return found
+
+
+def refusal(*arguments, status=1, **options):
+    """The one line of a run that fails, and leaves the working folder as it was."""
+    before = sorted(Path().rglob("*"))
+    result = run(*arguments, **options)
+    lines = result.stderr.decode().splitlines()
+    assert (result.returncode, len(lines), result.stdout) == (status, 1, b""), lines
+    assert sorted(Path().rglob("*")) == before
+    return lines[0]
+
+
+def save(name, content):
+    path = Path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path

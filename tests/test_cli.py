@@ -1,0 +1,229 @@
+"""The command line, outputs and plugins."""
+
+import os
+import re
+import resource
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+from helpers import ABSCONV, BUILD, FIXTURES, SOURCE, needs, refusal, report, run, save, succeed
+
+pytestmark = needs("occt", "h5", "json")
+
+
+@pytest.fixture
+def box():
+    return shutil.copy(FIXTURES / "box.step", "box.step")
+
+
+@pytest.fixture
+def plugins(monkeypatch):
+    """A folder on the search path, with the plugin of tests/plugins/sample.c."""
+    folder = Path("plugins")
+    folder.mkdir()
+    shutil.copy(BUILD / "tests/plugins/.libs/sample.so", folder)
+    monkeypatch.setenv("ABSCONV_PLUGIN_PATH", f"/nowhere:{folder}")
+    return folder
+
+
+def files():
+    return sorted(str(path) for path in Path().rglob("*") if path.is_file())
+
+
+def test_outputs_go_beside_the_input_or_into_a_folder(box):
+    succeed("-i", "step", "-o", "h5", box)
+    succeed("-o", "obj", "-o", "ply", "-d", "out/meshes", box)
+    assert files() == ["box.h5", "box.step", "out/meshes/box.obj", "out/meshes/box.ply"]
+
+
+def test_the_output_name_picks_the_format(box):
+    for name, start in [("a.PLY", b"ply\n"), ("a.json", b'{"'), ("a.bin", b"\x89HDF")]:
+        succeed("-O", name, box)
+        assert Path(name).read_bytes().startswith(start)
+
+
+def test_pipes_carry_any_format(box):
+    hdf5 = succeed("-o", "h5", "-O", "-", "-", input=Path(box).read_bytes())
+    assert succeed("-o", "ply", "-O", "-", "-", input=hdf5) == succeed("-o", "ply", "-O", "-", box)
+    assert files() == ["box.step"]
+
+
+def test_a_report_is_printed_beside_a_file(box):
+    lines = succeed("-o", "info", "-o", "h5", "-O", "a.h5", box).decode().splitlines()
+    assert {"faces        6 (Plane 6)", "size         10 x 20 x 30", "unit         mm"} < set(lines)
+    assert report("a.h5")["counts"]["triangles"] == 12
+
+
+def test_a_derived_name_replaces_nothing_unless_forced(box):
+    kept = save("box.h5", "mine")
+    assert "box.h5 exists; replace it with --force" in refusal(box)
+    assert kept.read_text() == "mine"
+    succeed("--force", box)
+    assert report(kept)["counts"]["faces"] == 6
+
+
+def test_no_output_replaces_an_input(box):
+    succeed(box)
+    os.link(box, "same.h5")
+    Path("link.h5").symlink_to(box)
+    assert "is an input" in refusal("--force", "-o", "h5:version=3", "box.h5")
+    assert all("is an input" in refusal("-O", name, box) for name in (box, "same.h5", "link.h5"))
+    assert b"box.h5 is an input" in run("--force", box, "box.h5").stderr.splitlines()[0]
+
+
+def test_two_inputs_do_not_share_an_output(box):
+    result = run("--force", box, shutil.copy(FIXTURES / "void.brep", "box.brep"))
+    assert result.returncode == 1 and b"was just written for another input" in result.stderr
+    assert report("box.h5")["counts"]["faces"] == 6
+
+
+def test_a_failed_input_does_not_stop_the_rest(box):
+    result = run("missing.step", save("bad.step", "?"), box)
+    assert (result.returncode, len(result.stderr.splitlines())) == (1, 2)
+    assert files() == ["bad.step", "box.h5", "box.step"]
+
+
+@pytest.mark.parametrize("writer", ["h5", "h5:version=3", "h5:compress", "obj", "ply"])
+@pytest.mark.parametrize("room", [0, 3000, 40000])
+def test_a_full_disk_leaves_the_old_file(writer, room):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+
+    kept = save("out", "mine")
+    line = refusal("-o", writer, "-O", kept, BUILD / "examples/duct.step", preexec_fn=limit)
+    assert line.endswith("cannot write out: File too large") and kept.read_text() == "mine"
+
+
+@pytest.mark.parametrize("writer", ["h5", "obj", "info"])
+def test_a_device_is_written_and_not_replaced(box, writer):
+    assert "No space left on device" in refusal("-o", writer, "-O", "/dev/full", box)
+
+
+def test_all_outputs_appear_or_none():
+    wires = shutil.copy(FIXTURES / "wireframe.step", ".")
+    assert "has no faces" in refusal("-o", "h5", "-o", "obj", wires)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("", "no input"),
+        ("--stirct a", "did you mean --strict?"),
+        ("-x a", "no option -x"),
+        ("a -o", "-o needs a value"),
+        ("-o jsno a", "no writer 'jsno'; did you mean 'json'?"),
+        ("-o out.h5 a", "use -O out.h5"),
+        ("-i setp a", "did you mean 'step'?"),
+        ("-f occt_mesh a", "did you mean 'occt-mesh'?"),
+        ("-o h5:verison=3 a", "h5: no option 'verison'; did you mean 'version'?"),
+        ("-o h5:version=4 a", "version must be a whole number from 2 to 3, not '4'"),
+        ("-o h5:version a", "version needs a value"),
+        ("-o h5:mesh=maybe a", "mesh must be yes or no"),
+        ("-i step:unit=ell a", "unit must be one of mm|um|cm|m|in|ft"),
+        ("-f occt-mesh:deflection=nan a", "deflection must be a number"),
+        ("--max-size lots a", "takes a size"),
+        ("-O x -d y a", "give one -O or one -d"),
+        ("-O x a b", "-O takes one input"),
+        ("-o obj -o ply -O x a", "-O takes one output"),
+        ("-o h5 -o h5:version=3 a", "-o h5 is given twice"),
+        ("-", "standard input has no name"),
+        ("--help h6", "did you mean 'h5'?"),
+    ],
+)
+def test_a_wrong_command_gets_status_2(arguments, message):
+    assert message in refusal(*arguments.split(), status=2)
+
+
+def test_the_wrong_reader_names_the_right_one(box):
+    assert "is step, not h5" in refusal("-i", "h5", box)
+
+
+def test_the_manual_and_the_completion_know_every_option(box):
+    usage = succeed("--help").decode()
+    stages = [line.split()[1] for line in succeed("--list-plugins").decode().splitlines()[1:]]
+    helps = "".join(succeed("--help", stage).decode() for stage in stages)
+    manual = (SOURCE / "man/absconv.1").read_text().replace("\\-", "-")
+    flags, keys = re.findall(r"--[a-z-]+", usage), re.findall(r"(?m)^  (\w+=)", helps)
+    assert len(flags) > 10 and len(keys) > 20
+    assert [word for word in flags + keys + stages if word not in manual] == []
+
+    def complete(*words):
+        script = f"""source {SOURCE}/cli/completion.bash; COMP_WORDS=({ABSCONV} "$@")
+            COMP_CWORD=$#; _absconv; echo "${{COMPREPLY[@]}}" """
+        return succeed("-c", script, "bash", *words, program="bash").decode().split()
+
+    assert set(complete("--")) == set(flags)
+    assert complete("-o", "h") == ["h5", "hdf5"]
+    assert complete("-o", "h5", ":", "v") == ["version="]
+
+
+def mapped(*arguments):
+    log = run(*arguments, env={"LD_DEBUG": "files"}).stderr.decode()
+    return {name for name in ("libTKernel", "libhdf5", "libarchive") if f"file={name}" in log}
+
+
+def test_a_run_maps_only_the_libraries_it_uses(box):
+    assert mapped(box) == {"libTKernel", "libhdf5"}
+    assert mapped("-o", "ply", box) == {"libTKernel"}
+    assert mapped("-o", "obj", "box.h5") == {"libhdf5"}
+    succeed("-o", "h5:mesh=no", "-O", "bare.h5", box)
+    assert mapped("-O", "again.h5", "bare.h5") == {"libhdf5"}
+    assert mapped("--help") == mapped("--help", "step") == mapped("--list-plugins") == set()
+
+
+@pytest.mark.parametrize("reader", [[], ["-i", "sample"]])
+def test_a_reader_declines_to_the_next(plugins, reader):
+    for text, names in [("sample", ["first"]), ("sample decline", ["second"])]:
+        assert [part["name"] for part in report(save("a", text), *reader)["parts"]] == names
+
+
+def test_whatever_a_reader_returns_is_validated(plugins):
+    assert "edge 0 refers to a vertex that does not exist" in refusal(save("a", "sample broken"))
+    assert "loops that do not close: 1" in refusal("--strict", save("a", "sample open"))
+
+
+def test_a_missing_layer_is_made_by_the_default_filter(plugins):
+    def vertices(text, *options):
+        ply = succeed(*options, "-o", "ply", "-O", "-", save("a", text))
+        return int(re.search(rb"element vertex (\d+)", ply)[1])
+
+    assert vertices("sample") == 4
+    assert vertices("sample bare") == 8
+    assert vertices("sample bare", "-f", "dots:points=5") == 20
+
+
+def test_plugins_that_cannot_load_are_skipped_with_a_message(plugins, box):
+    shutil.copy(BUILD / "tests/plugins/.libs/future.so", plugins)
+    save(plugins / "text.so", "not a library")
+    result = run(box)
+    future, text = result.stderr.decode().splitlines()
+    assert "future.so: it has plugin ABI 2, not 1" in future and "skipped" in text
+    assert result.returncode == 0
+
+
+def test_a_plugin_without_its_engine_says_so(plugins, box):
+    shutil.copy(BUILD / "plugins/.libs/occt.so", plugins)
+    assert "the plugin occt cannot start" in refusal(box)
+
+
+def test_a_dead_worker_costs_one_input(plugins, box):
+    result = run(save("a", "sample kill"), box)
+    assert result.returncode == 1
+    assert result.stderr == b"absconv: a: the conversion was killed, perhaps for lack of memory\n"
+    assert files() == ["a", "box.h5", "box.step", "plugins/sample.so"]
+
+
+def test_a_signal_leaves_no_temporary_file(plugins):
+    process = subprocess.Popen([ABSCONV, save("a", "sample wait")])
+    deadline = time.monotonic() + 60
+    while len(files()) == 2 and time.monotonic() < deadline:
+        time.sleep(0.01)
+    assert len(files()) == 3
+    process.terminate()
+    assert process.wait(60) == -signal.SIGTERM
+    assert files() == ["a", "plugins/sample.so"]

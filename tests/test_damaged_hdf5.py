@@ -1,0 +1,149 @@
+"""The HDF5 reader trusts nothing in the file."""
+
+import random
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+from helpers import FIXTURES, convert, needs, refusal, run, save
+
+pytestmark = needs("occt", "h5")
+
+
+def opened(version, name="freeform.step"):
+    return h5py.File(convert(FIXTURES / name, "a.h5", "-o", f"h5:version={version}"), "r+")
+
+
+def replace(group, name, value):
+    del group[name]
+    if value is not None:
+        group[name] = value
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "cause"),
+    [
+        ("topology/edges/001/end_vertex", 10**12, "edge 1 refers to a vertex that does not exist"),
+        ("topology/edges/001/end_vertex", -1, "edge 1 refers to a vertex"),
+        ("topology/edges/001/3dcurve", 5000, "entry 5000 of geometry/3dcurves is missing"),
+        ("topology/edges/001/3dcurve", "one", "3dcurve holds the wrong kind of values"),
+        ("topology/edges/002", None, "entry 2 of topology/edges is missing"),
+        ("topology/loops/000/halfedges", [0, 1, 10**6], "loop 0 refers to a half-edge"),
+        ("topology/faces/000/nr_singularities", 2**30, "singularities/000 is missing"),
+        ("topology/faces", None, "topology/faces is missing"),
+        ("topology/shells/000/faces", [1, 2, 3], "has an index without an orientation"),
+        ("geometry", None, "geometry is missing"),
+        ("geometry/bbox", [[0, 0, np.nan]] * 2, "the bounds are not finite"),
+        ("geometry/vertices", np.zeros(7), "does not have three columns"),
+        ("geometry/surfaces/000/type", "Blob", "names no known type"),
+        ("geometry/surfaces/000/u_degree", 50, "u_knots has the wrong shape"),
+        ("geometry/surfaces/000/u_knots", np.arange(8.0)[::-1], "has knots that decrease"),
+        ("geometry/surfaces/000/poles", np.zeros((4, 3, 2)), "poles has the wrong shape"),
+        ("geometry/surfaces/000/weights/1", [1.0], "is not as long as the other rows"),
+        ("geometry/surfaces/001/direction", [0, 1], "has the wrong number of values"),
+        ("mesh/000/triangle", [[0, 1, 10**7]], "a corner that does not exist"),
+        ("absconv/instances/node", [5, 5, 5, 5], "refers to a body or node that does not exist"),
+        ("absconv/faces/source_id", [1], "does not have a row for each entity"),
+    ],
+)
+def test_a_wrong_field_is_named(name, value, cause):
+    with opened(2) as file:
+        replace(file["parts/part_001"], name, value)
+    line = refusal("-O", "b.h5", "a.h5")
+    assert "a.h5: is damaged: " in line and cause in line
+
+
+@pytest.mark.parametrize(
+    ("name", "at", "value", "cause"),
+    [
+        ("topology/edge_index", 2, 10**15, "has an offset out of order or out of range"),
+        ("topology/edge_index", 0, -3, "has an offset out of order or out of range"),
+        ("topology/edge_index", 1, 2, "end_vertex runs past the end"),
+        ("topology/edges", 0, 9999, "record 9999 of geometry/3dcurves"),
+        ("topology/faces", 5, 1e9, "runs past the end"),
+        ("geometry/surfaces", 0, 11, "the type is not known"),
+        ("geometry/surfaces", 20, 1e18, "poles has a size that the record cannot hold"),
+        ("geometry/surfaces", 20, np.nan, "poles has a size that the record cannot hold"),
+        ("geometry/surfaces", 21, 5, "dimensions that do not match its size"),
+        ("geometry/surfaces", 30, np.inf, "surface 0 has a number that is not finite"),
+        ("mesh/point_index", 1, 4, "does not have three values in each row"),
+    ],
+)
+def test_a_wrong_packed_value_is_named(name, at, value, cause):
+    with opened(3) as file:
+        file["parts/part_001"][name][at] = value
+    line = refusal("-O", "b.h5", "a.h5")
+    assert "a.h5: is damaged: " in line and cause in line
+
+
+def test_foreign_files_are_told_apart():
+    with h5py.File("a.h5", "w") as file:
+        file["weights"] = np.ones(3)
+    assert "not in the ABS format: it has no group /parts" in refusal("-O", "b.h5", "a.h5")
+    with opened(3) as file:
+        file["parts"].attrs["version"] = "4.0"
+    assert "has ABS layout '4.0'" in refusal("-O", "b.h5", "a.h5")
+
+
+@pytest.mark.parametrize("how", ["link", "soft link to a link", "external storage", "virtual"])
+def test_no_other_file_is_read(how):
+    with h5py.File("other.h5", "w") as other:
+        other["box"] = np.ones((2, 3))
+    save("raw", np.ones(6).tobytes())
+    with opened(3) as file:
+        geometry = file["parts/part_001/geometry"]
+        del geometry["bbox"]
+        if how == "external storage":
+            geometry.create_dataset("bbox", (2, 3), "f8", external=[("raw", 0, 48)])
+        elif how == "virtual":
+            layout = h5py.VirtualLayout((2, 3), "f8")
+            layout[:] = h5py.VirtualSource("other.h5", "box", (2, 3))
+            geometry.create_virtual_dataset("bbox", layout)
+        else:
+            geometry["bbox" if how == "link" else "far"] = h5py.ExternalLink("other.h5", "box")
+            if how != "link":
+                geometry["bbox"] = h5py.SoftLink("far")
+    line = refusal("-O", "b.h5", "a.h5")
+    assert ("such links are not followed" if "link" in how else "data in other files") in line
+
+
+def test_an_offset_of_itself_is_bounded():
+    with opened(2) as file:
+        surface = file["parts/part_001/geometry/surfaces/003"]
+        replace(surface, "surface", surface)
+    assert "nests offset surfaces more than 16 deep" in refusal("-O", "b.h5", "a.h5")
+
+
+@pytest.mark.parametrize(("rows", "cause"), [(10**15, "limit of 4 GiB"), (10**8, "far more data")])
+def test_declared_sizes_are_not_allocated(rows, cause):
+    with opened(3, "box.step") as file:
+        geometry = file["parts/part_001/geometry"]
+        del geometry["vertices"]
+        geometry.create_dataset("vertices", (rows, 3), "f8", chunks=(64, 3))
+    assert cause in refusal("-O", "b.h5", "a.h5")
+
+
+@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("share", [0.001, 0.5, 0.999])
+def test_a_truncated_file_is_refused(version, share):
+    opened(version).close()
+    content = Path("a.h5").read_bytes()
+    assert "is truncated" in refusal("-O", "b.h5", save("a.h5", content[: int(share * len(content))]))
+
+
+def test_random_records_never_crash():
+    """Through h5py, so that the checksums are right and the values reach absconv."""
+    opened(3, "placed.brep").close()
+    original, chance, refused = Path("a.h5").read_bytes(), random.Random(1), 0
+    for _ in range(40):
+        with h5py.File(save("a.h5", original), "r+") as file:
+            section = file["parts/part_001"][chance.choice(["geometry", "topology", "mesh"])]
+            dataset = section[chance.choice(sorted(section))]
+            for _ in range(3):
+                dataset[chance.randrange(len(dataset))] = chance.choice([-1, 0, 1, 3, 77, 2**30])
+        result = run("-q", "-o", "h5:version=3", "-o", "info", "-O", "b.h5", "a.h5")
+        assert result.returncode == 0 or result.stderr.startswith(b"absconv: a.h5: is damaged")
+        refused += result.returncode
+    assert 10 < refused < 40
