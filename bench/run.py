@@ -90,7 +90,9 @@ def conversion(bench: Bench, files: list[Path]) -> Iterator[Figure]:
     yield Figure("STEP to 3.0: time / bare OCCT", ours / theirs, 1.25, detail)
     mine, bare, name = max(runs, key=lambda run: run[0].megabytes / run[1].megabytes)
     detail = f"{mine.megabytes:.0f} MB / {bare.megabytes:.0f} MB, {name}"
-    yield Figure("  peak memory / bare OCCT, worst file", mine.megabytes / bare.megabytes, 1.5, detail)
+    yield Figure(
+        "  peak memory / bare OCCT, worst file", mine.megabytes / bare.megabytes, 1.5, detail
+    )
 
 
 def load_tree(group: h5py.Group) -> Tree:

@@ -130,7 +130,9 @@ def test_declared_sizes_are_not_allocated(rows, cause):
 def test_a_truncated_file_is_refused(version, share):
     opened(version).close()
     content = Path("a.h5").read_bytes()
-    assert "is truncated" in refusal("-O", "b.h5", save("a.h5", content[: int(share * len(content))]))
+    assert "is truncated" in refusal(
+        "-O", "b.h5", save("a.h5", content[: int(share * len(content))])
+    )
 
 
 def test_random_records_never_crash():

@@ -26,7 +26,18 @@ MODELS = [f"{name}.{extension}" for name in BOTH for extension in ("step", "brep
     "../../examples/duct.step",
 ]
 # In the order of the kernel's GeomAbs_SurfaceType, where Bezier comes before BSpline.
-TYPES = "Plane Cylinder Cone Sphere Torus BSpline BSpline Revolution Extrusion Offset".split()
+TYPES = [
+    "Plane",
+    "Cylinder",
+    "Cone",
+    "Sphere",
+    "Torus",
+    "BSpline",
+    "BSpline",
+    "Revolution",
+    "Extrusion",
+    "Offset",
+]
 
 
 @functools.cache

@@ -35,7 +35,9 @@ def assert_same_datasets(path, original, published=False):
             assert (ours[name] == 1).all(), name
         else:
             assert ours[name].dtype == expected.dtype or expected.dtype.kind == "U", name
-            assert_array_equal(ours[name], expected, err_msg=name, strict=expected.dtype.kind != "U")
+            assert_array_equal(
+                ours[name], expected, err_msg=name, strict=expected.dtype.kind != "U"
+            )
 
 
 @both_layouts
@@ -44,7 +46,9 @@ def test_rewriting_gives_the_same_bytes(name, version):
     first = write(FIXTURES / name, "a.h5", version).read_bytes()
     assert write(FIXTURES / name, "b.h5", version).read_bytes() == first
     assert write("a.h5", "c.h5", version).read_bytes() == first
-    assert report("c.h5") | {"file": ""} == report(FIXTURES / name, "-f", "occt-mesh") | {"file": ""}
+    assert report("c.h5") | {"file": ""} == report(FIXTURES / name, "-f", "occt-mesh") | {
+        "file": ""
+    }
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -64,7 +68,9 @@ def test_the_reference_library_reads_and_samples(version):
     assert 5e4 < volume < 8e4
 
     sphere_in_box = reference.read_parts(write(FIXTURES / "void.step", "void.h5", version))
-    (points,), (normals,), *_ = reference.sample_parts(sphere_in_box, 2000, lambda f, uv: f.normal(uv))
+    (points,), (normals,), *_ = reference.sample_parts(
+        sphere_in_box, 2000, lambda f, uv: f.normal(uv)
+    )
     away = points - [5, 10, 15]
     on_box = np.isclose(np.abs(away), [5, 10, 15]).any(axis=1)
     assert len(points) > 1500 and 0.01 < np.mean(~on_box) < 0.1
@@ -101,7 +107,7 @@ def test_compression_shrinks_and_loses_nothing(version):
 
 
 def test_a_large_table_is_written_in_pieces():
-    fine = ["-f", "occt-mesh:deflection=2e-5,angle=0.03"]
+    fine = ["-f", "occt-mesh:deflection=5e-5,angle=0.08"]
     packed = convert(FIXTURES / "primitives.step", "3.h5", *fine, "-o", "h5:version=3")
     (part,) = brep.parts(convert(FIXTURES / "primitives.step", "2.h5", *fine))
     with h5py.File(packed) as file:
@@ -116,12 +122,20 @@ def test_hdf5_is_h5_with_another_extension():
     assert Path("box.hdf5").read_bytes() == Path("box.h5").read_bytes()
 
 
-@pytest.mark.parametrize("path", sorted((SOURCE / "tests/data").glob("*.h5.gz")), ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "path", sorted((SOURCE / "tests/data").glob("*.h5.gz")), ids=lambda p: p.name
+)
 def test_files_of_each_release_open_whole(path):
     found = report(path)
     assert [found["counts"][k] for k in ("bodies", "instances", "meshed_faces")] == [2, 7, 27]
-    assert (found["source_unit"], found["parts"][0]["name"], found["warnings"]) == ("mm", "frame", [])
-    (stored,), (fresh,) = (brep.parts(write(p, "a.h5", 2)) for p in (path, FIXTURES / "assembly.step"))
+    assert (found["source_unit"], found["parts"][0]["name"], found["warnings"]) == (
+        "mm",
+        "frame",
+        [],
+    )
+    (stored,), (fresh,) = (
+        brep.parts(write(p, "a.h5", 2)) for p in (path, FIXTURES / "assembly.step")
+    )
     assert_allclose(stored["vertices"], fresh["vertices"], atol=1e-9)
     assert_array_equal(stored["absconv"]["faces"]["color"], fresh["absconv"]["faces"]["color"])
     assert_array_equal(stored["absconv"]["nodes"]["product"], fresh["absconv"]["nodes"]["product"])

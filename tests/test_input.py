@@ -71,7 +71,9 @@ def test_a_variant_gives_the_clean_files_bytes(name, how):
 
 
 def test_iges_records_need_no_line_ends():
-    assert packed(save("a", fixture("void.iges").replace("\n", ""))) == packed(FIXTURES / "void.iges")
+    assert packed(save("a", fixture("void.iges").replace("\n", ""))) == packed(
+        FIXTURES / "void.iges"
+    )
 
 
 @pytest.mark.parametrize(
@@ -203,7 +205,9 @@ def test_bad_input_gets_its_cause(cause):
     assert line.startswith("absconv: bad: ") and cause in line
 
 
-@pytest.mark.parametrize("name", ["void.step", "void.iges", "void.brep", "binary.brep", "gz", "zip"])
+@pytest.mark.parametrize(
+    "name", ["void.step", "void.iges", "void.brep", "binary.brep", "gz", "zip"]
+)
 @pytest.mark.parametrize("share", [0.1, 0.5, 0.98])
 def test_a_truncated_file_is_refused(name, share):
     pack = {"gz": gzip.compress, "zip": lambda content: zipped(model=content)}.get(name)

@@ -26,20 +26,33 @@ def find(root, pattern):
 
 
 def flags(root):
-    where = {"PKG_CONFIG_PATH": str(find(root, "libabs.pc").parent), "PKG_CONFIG_SYSROOT_DIR": str(root)}
-    return shlex.split(succeed("--cflags", "--libs", "libabs", program="pkg-config", env=where).decode())
+    where = {
+        "PKG_CONFIG_PATH": str(find(root, "libabs.pc").parent),
+        "PKG_CONFIG_SYSROOT_DIR": str(root),
+    }
+    return shlex.split(
+        succeed("--cflags", "--libs", "libabs", program="pkg-config", env=where).decode()
+    )
 
 
 def test_a_program_builds_with_pkg_config_and_finds_the_plugins(root):
     sanitizers = os.environ.get("SANITIZERS", "").split()
-    succeed(SOURCE / "examples/adjacency.c", *flags(root), *sanitizers, "-o", "adjacency", program="cc")
+    succeed(
+        SOURCE / "examples/adjacency.c", *flags(root), *sanitizers, "-o", "adjacency", program="cc"
+    )
     libraries = {"LD_LIBRARY_PATH": str(find(root, "libabs.so").parent)}
-    lines = succeed(FIXTURES / "box.step", "a.h5", program="./adjacency", env=libraries).splitlines()
+    lines = succeed(
+        FIXTURES / "box.step", "a.h5", program="./adjacency", env=libraries
+    ).splitlines()
     assert (len(lines), lines[0]) == (6, b"0 Plane: 2 3 4 5")
-    assert b"Plane 6" in succeed("-o", "info", "a.h5", program=find(root, "bin/absconv"), env=libraries)
+    assert b"Plane 6" in succeed(
+        "-o", "info", "a.h5", program=find(root, "bin/absconv"), env=libraries
+    )
 
 
-@pytest.mark.parametrize("language", [["-xc", "-std=c11"], ["-xc++", "-std=c++11"]], ids=["C", "C++"])
+@pytest.mark.parametrize(
+    "language", [["-xc", "-std=c11"], ["-xc++", "-std=c++11"]], ids=["C", "C++"]
+)
 def test_each_header_compiles_alone(root, language):
     headers = sorted(find(root, "include/abs").iterdir())
     assert [h.name for h in headers] == sorted(os.listdir(SOURCE / "core/include/abs"))

@@ -4,9 +4,9 @@ from collections import Counter
 from pathlib import Path
 
 import h5py
-import meshio
 import numpy as np
 import pytest
+import trimesh
 
 import brep
 from helpers import BUILD, FIXTURES, convert, needs, refusal, report, save
@@ -32,7 +32,11 @@ def read_obj(path):
     for key, *values in map(str.split, Path(path).read_text().splitlines()):
         corners = [[int(i) - 1 for i in value.split("//")] for value in values if key == "f"]
         rows[key].append([*corners, [len(rows["g"]) - 1] * 2] if corners else values)
-    return rows | {key: np.array(rows[key], dtype=float) for key in ("v", "vn")} | {"f": np.array(rows["f"])}
+    return (
+        rows
+        | {key: np.array(rows[key], dtype=float) for key in ("v", "vn")}
+        | {"f": np.array(rows["f"])}
+    )
 
 
 def is_watertight(triangles):
@@ -42,7 +46,11 @@ def is_watertight(triangles):
 
 @pytest.mark.parametrize(
     ("name", "volume"),
-    [("primitives.step", PRIMITIVES), ("assembly.step", ASSEMBLY), ("void.step", 6000 - 36 * np.pi)],
+    [
+        ("primitives.step", PRIMITIVES),
+        ("assembly.step", ASSEMBLY),
+        ("void.step", 6000 - 36 * np.pi),
+    ],
 )
 @pytest.mark.parametrize("via", [None, "h5", "h5:version=3", "foreign"])
 def test_ply_is_watertight(name, volume, via):
@@ -69,8 +77,8 @@ def test_face_ids_are_the_order_of_the_hdf5_file():
 @pytest.mark.parametrize("options", ["", "ascii", "precision=float,colors", "ascii,colors"])
 def test_an_independent_reader_takes_ply(options):
     source = FIXTURES / "assembly.step"
-    mesh = meshio.read(convert(source, "a.ply", "-o", f"ply:{options}"))
-    assert brep.volume(mesh.points, mesh.cells[0].data) == pytest.approx(ASSEMBLY, rel=0.01)
+    mesh = trimesh.load(convert(source, "a.ply", "-o", f"ply:{options}"), process=False)
+    assert mesh.is_watertight and mesh.volume == pytest.approx(ASSEMBLY, rel=0.01)
 
 
 @pytest.mark.parametrize("name", ["placed.brep", "void.step", "../../examples/duct.step"])

@@ -45,7 +45,9 @@ def test_placements_multiply_to_where_the_geometry_is():
             placement, node = matrix(nodes["placement"][node]) @ placement, nodes["parent"][node]
         stored = matrix(instances["transform"][i]) @ matrix(bodies["frame"][body])
         assert_allclose(stored, placement, atol=1e-9)
-        modelled = (part["vertices"][starts[i] : starts[i + 1]] - placement[:3, 3]) @ placement[:3, :3]
+        modelled = (part["vertices"][starts[i] : starts[i + 1]] - placement[:3, 3]) @ placement[
+            :3, :3
+        ]
         assert_allclose(modelled.max(axis=0), [[10, 20, 30], [2, 0, 8]][body], atol=1e-9)
     assert all((surface["transform"] == np.eye(3, 4)).all() for surface in part["surfaces"])
 
@@ -79,7 +81,9 @@ def test_another_unit_moves_instances_and_meshes_too():
     (millimetres,) = brep.parts(convert(ASSEMBLY, "mm.h5"))
     (inches,) = brep.parts(convert(ASSEMBLY, "in.h5", "-i", "step:unit=in"))
     assert_allclose(inches["vertices"] * 25.4, millimetres["vertices"], atol=1e-9)
-    assert_allclose(inches["mesh"][-1]["points"] * 25.4, millimetres["mesh"][-1]["points"], atol=1e-9)
+    assert_allclose(
+        inches["mesh"][-1]["points"] * 25.4, millimetres["mesh"][-1]["points"], atol=1e-9
+    )
 
 
 def test_parts_go_by_root_or_by_solid():
@@ -94,16 +98,19 @@ def test_parts_go_by_root_or_by_solid():
 
 
 def test_sewing_makes_a_solid_of_loose_faces():
-    loose, sewn = (report(FIXTURES / "faces.iges", "-i", f"iges:heal={how}") for how in ("yes", "sew"))
+    loose, sewn = (
+        report(FIXTURES / "faces.iges", "-i", f"iges:heal={how}") for how in ("yes", "sew")
+    )
     assert [loose["counts"][k] for k in ("solids", "faces", "edges")] == [0, 6, 24]
     assert [sewn["counts"][k] for k in ("solids", "faces", "edges")] == [1, 6, 12]
 
 
-def test_without_healing_a_sphere_gets_no_seam():
-    """The file has only a vertex for the sphere's boundary."""
-    healed, raw = (report(FIXTURES / "void.step", "-i", f"step:heal={how}") for how in ("yes", "no"))
-    assert (healed["counts"]["edges"], healed["counts"]["faces"]) == (15, 7)
-    assert raw["counts"]["edges"] < 15 and raw["counts"]["faces"] == 7
+@pytest.mark.parametrize(("heal", "area"), [("yes", 600), ("no", -600)])
+def test_healing_turns_a_loop_that_runs_the_wrong_way(heal, area):
+    text = (FIXTURES / "box.step").read_text()
+    source = save("a.step", re.sub(r"(FACE_BOUND\('',#\d+),\.F\.", r"\1,.T.", text, count=1))
+    (part,) = brep.parts(convert(source, "a.h5", "-i", f"step:heal={heal}", "-o", "h5:mesh=no"))
+    assert brep.area(part, part["faces"][0]) == pytest.approx(area)
 
 
 def test_binary_brep_is_like_text():
@@ -127,7 +134,8 @@ def test_external_files_complete_the_assembly(frame):
 
 
 @pytest.mark.parametrize(
-    "name", ["parts/pin.stp", "PARTS\\\\Pin.STP", "C:\\\\jobs\\\\parts\\\\pin.stp", "./parts/pin.stp"]
+    "name",
+    ["parts/pin.stp", "PARTS\\\\Pin.STP", "C:\\\\jobs\\\\parts\\\\pin.stp", "./parts/pin.stp"],
 )
 def test_external_files_may_lie_below(frame, name):
     Path("job/parts").mkdir()
@@ -142,6 +150,19 @@ def test_external_files_elsewhere_are_refused(frame, name):
     Path("job/link.stp").symlink_to("../pin.stp")
     refer(frame, name.format(folder=Path.cwd()))
     assert "is not beside or below it" in refusal(frame)
+
+
+def test_a_file_may_be_named_without_a_managed_document(frame):
+    text = frame.read_text()
+    files = iter(re.findall(r"(#\d+) = DOCUMENT_FILE", text))
+    frame.write_text(re.sub(r"(?<=APPLIED_DOCUMENT_REFERENCE\()#\d+", lambda _: next(files), text))
+    assert [part["counts"]["faces"] for part in report(frame)["parts"]] == [27]
+
+
+def test_an_external_file_without_a_placement_is_not_misplaced_in_silence(frame):
+    *_, last = re.findall(r"#\d+ = SHAPE_DEFINITION_REPRESENTATION[^;]*;", frame.read_text())
+    frame.write_text(frame.read_text().replace(last, ""))
+    assert "'part_pin.stp' has no placement" in warnings(frame)[0]
 
 
 def test_external_files_may_not_form_a_circle(frame):

@@ -9,7 +9,8 @@ static const uint32_t corners[4][3] = {{0, 2, 1}, {0, 1, 3}, {0, 3, 2}, {1, 2, 3
 static abs_halfedge use_between(uint32_t from, uint32_t to)
 {
     uint32_t edge = 0;
-    while (edges[edge].start != (from < to ? from : to) || edges[edge].end != (from < to ? to : from))
+    while (edges[edge].start != (from < to ? from : to) ||
+           edges[edge].end != (from < to ? to : from))
         edge++;
     return (abs_halfedge){edge, ABS_NONE, from < to};
 }
@@ -37,8 +38,11 @@ static bool add_face(abs_body *body, uint32_t index)
 bool build_tetrahedron(abs_body *body)
 {
     static const double knots_poles_weights[] = {0, 0, 1, 1, 0, 0, 0, 1, 0, 0, 1, 1};
-    const abs_curve spline = {ABS_CURVE_BSPLINE, 3, {0, 1},
-                              .spline = {{.degree = 1, .pole_count = 2}, .poles = 4, .weights = 10}};
+    const abs_curve spline = {
+        ABS_CURVE_BSPLINE,
+        3,
+        {0, 1},
+        .spline = {{.degree = 1, .pole_count = 2}, .poles = 4, .weights = 10}};
     const abs_curve line = {ABS_CURVE_LINE, 3, {0, 1}, .line.direction = {1}};
     const abs_solid solid = {{0, 1}};
     bool whole = ABS_EXTEND(body->vertices, vertices, 4) && ABS_EXTEND(body->edges, edges, 6) &&

@@ -61,14 +61,27 @@ static bool take_shared_points(part_reader *r, abs_mesh *mesh)
     return true;
 }
 
+/* Published files of layout 3.0 leave out the interval of a degenerate edge. It is its pcurve's. */
+static void restore_intervals(abs_body *body)
+{
+    for (uint32_t i = 0; i < body->halfedges.count; i++) {
+        abs_curve *curve = &body->curves.items[body->halfedges.items[i].edge];
+        if (curve->type == ABS_CURVE_OTHER && curve->interval[0] == 0 && curve->interval[1] == 0)
+            memcpy(curve->interval, body->pcurves.items[i].interval, sizeof curve->interval);
+    }
+}
+
 static void finish_body(part_reader *r, abs_body *body)
 {
     abs_validation found;
-    if (!abs_validate_body(body, &found))
+    if (!abs_validate_body(body, &found)) {
         store_fail(r->store, "is damaged: in %s, %s", r->name, found.fault);
-    else if ((r->records.relink_mates && !abs_body_link_mates(body)) ||
-             !abs_body_shell_loose_faces(body) || !abs_mesh_estimate_normals(&body->mesh) ||
-             (!take_shared_points(r, &body->mesh) && !abs_body_weld_mesh(body)))
+        return;
+    }
+    restore_intervals(body);
+    if ((r->records.relink_mates && !abs_body_link_mates(body)) ||
+        !abs_body_shell_loose_faces(body) || !abs_mesh_estimate_normals(&body->mesh) ||
+        (!take_shared_points(r, &body->mesh) && !abs_body_weld_mesh(body)))
         store_allocated(r->store, NULL);
 }
 

@@ -9,6 +9,9 @@
 /* Charged for each object opened, so that links that lead to one object many times are bounded. */
 enum { OBJECT_COST = 64 };
 
+/* The largest kind. HDF5 takes a file that ends within it for one with a wrong checksum. */
+enum { SUPERBLOCK_SIZE = 100 };
+
 static herr_t refuse_external_link(const char *parent_file, const char *parent_group,
                                    const char *file, const char *object, unsigned *flags,
                                    hid_t access, void *user)
@@ -34,7 +37,7 @@ void store_open(store *s, const abs_input *input)
     }
     /* An image needs a name too, and one that no file has. */
     s->file = H5Fopen(path ? path : "/dev/null/image", H5F_ACC_RDONLY, access);
-    if (s->file < 0 && strstr(s->library_error, "truncated"))
+    if (s->file < 0 && (strstr(s->library_error, "truncated") || s->file_size < SUPERBLOCK_SIZE))
         store_fail(s, "is truncated: it is shorter than its HDF5 header says");
     else if (s->file < 0)
         store_fail(s, "is a damaged HDF5 file: %s", s->library_error);

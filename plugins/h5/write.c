@@ -81,8 +81,11 @@ static void write_placed(part_writer *w, const abs_body *body, const abs_transfo
 static void round_to_single(abs_mesh *mesh)
 {
     for (uint32_t i = 0; i < mesh->points.count; i++)
-        for (int k = 0; k < 3; k++)
-            mesh->points.items[i].position[k] = (float)mesh->points.items[i].position[k];
+        for (int k = 0; k < 3; k++) {
+            /* Volatile, because GCC 12's vectoriser drops a cast to float and back. */
+            const volatile float rounded = (float)mesh->points.items[i].position[k];
+            mesh->points.items[i].position[k] = rounded;
+        }
 }
 
 static void write_instance(part_writer *w, uint32_t i)

@@ -56,7 +56,8 @@ public:
             describeSource(file, document);
 
         std::vector<Root> roots = rootsOf(file);
-        if (const std::string loss = describeLoss(file, index, roots, document.labels); !loss.empty())
+        if (const std::string loss = describeLoss(file, index, roots, document.labels);
+            !loss.empty())
             abs_job_warn(job, "%s%s", place.c_str(), loss.c_str());
         chain.emplace_back(abs_input_origin(input) ? abs_input_origin(input) : "");
         for (const ExternalReference &reference : findExternalReferences(file))
@@ -157,7 +158,11 @@ private:
         const bool isAssembly = !compound.IsNull() && document.labels.of(compound).occurrences;
         if (isAssembly || (!compound.IsNull() && compound.ShapeType() != TopAbs_COMPOUND))
             return;
-        for (const Root &root : loadReferenced(input, reference)) {
+        const std::vector<Root> referenced = loadReferenced(input, reference);
+        if (compound.IsNull() && reference.isComponent && !referenced.empty())
+            abs_job_warn(job, "%sthe external file '%s' has no placement, and is a part of its own",
+                         place.c_str(), reference.names.front().c_str());
+        for (const Root &root : referenced) {
             if (compound.IsNull()) {
                 roots.push_back(root);
             } else {

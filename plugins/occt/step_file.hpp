@@ -67,6 +67,7 @@ std::string describeLoss(const StepFile &file, const step_index &index,
 // A product whose shape is kept in another file.
 struct ExternalReference {
     Handle(StepBasic_ProductDefinition) product;
+    bool isComponent;               // of an assembly in this file
     std::vector<std::string> names; // that the file may have, the likeliest first; never none
 };
 

@@ -96,7 +96,8 @@ Ids failedEntities(const StepFile &file, const step_index &index)
         const bool isTopology =
             isAnyOf<StepShape_TopologicalRepresentationItem, StepShape_SolidModel>(entity);
         const Handle(Transfer_Binder) binder = isTopology ? file.process->Find(entity) : nullptr;
-        const bool unbuilt = !binder.IsNull() && !binder->HasResult() && binder->Check()->HasFailed();
+        const bool unbuilt =
+            !binder.IsNull() && !binder->HasResult() && binder->Check()->HasFailed();
         const bool unparsed =
             file.model->IsErrorEntity(i) && hasRealFailure(file.model->Check(i, true)) &&
             (isTopology || isAnyOf<StepGeom_Point, StepGeom_Direction, StepGeom_Placement,
@@ -132,9 +133,10 @@ std::string describeLoss(const StepFile &file, const step_index &index,
         return "faces that the kernel dropped: " + std::to_string(dropped.size()) + " of " +
                declared + firstOf(dropped);
     const Ids failed = failedEntities(file, index);
-    return failed.empty() ? ""
-                          : "entities that the kernel could not read: " +
-                                std::to_string(failed.size()) + firstOf(failed);
+    return failed.empty()
+               ? ""
+               : "entities that the kernel could not read: " + std::to_string(failed.size()) +
+                     firstOf(failed);
 }
 
 } // namespace occt

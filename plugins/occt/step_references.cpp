@@ -6,10 +6,15 @@
 #include <StepAP214_AppliedExternalIdentificationAssignment.hxx>
 #include <StepAP214_DocumentReferenceItem.hxx>
 #include <StepBasic_Document.hxx>
+#include <StepBasic_DocumentProductAssociation.hxx>
 #include <StepBasic_ExternalSource.hxx>
+#include <StepBasic_ProductDefinitionFormation.hxx>
 #include <StepBasic_ProductDefinitionWithAssociatedDocuments.hxx>
 #include <StepData_SelectMember.hxx>
+#include <StepRepr_NextAssemblyUsageOccurrence.hxx>
 #include <TopExp_Explorer.hxx>
+
+#include <algorithm>
 
 namespace occt
 {
@@ -17,6 +22,8 @@ namespace
 {
 
 using Identification = StepAP214_AppliedExternalIdentificationAssignment;
+using Equivalence = StepBasic_DocumentProductAssociation;
+using ProductWithFiles = StepBasic_ProductDefinitionWithAssociatedDocuments;
 
 // Writers put the folder here, or the whole path.
 std::string sourceOf(const Handle(Identification) & identification)
@@ -25,6 +32,11 @@ std::string sourceOf(const Handle(Identification) & identification)
         return {};
     const auto member = identification->Source()->SourceId().Member();
     return member.IsNull() ? "" : toName(new TCollection_HAsciiString(member->String()));
+}
+
+bool endsWith(const std::string &text, const std::string &end)
+{
+    return text.size() >= end.size() && std::equal(end.rbegin(), end.rend(), text.rbegin());
 }
 
 std::vector<std::string> namesOf(const StepFile &file, const Handle(StepBasic_Document) & document)
@@ -38,13 +50,43 @@ std::vector<std::string> namesOf(const StepFile &file, const Handle(StepBasic_Do
         const std::string source = sourceOf(identification);
         const std::string name = toName(identification->AssignedId());
         if (!source.empty() && !name.empty())
-            add(std::string(source).append("/").append(name));
+            add(endsWith(source, name) ? source : std::string(source).append("/").append(name));
         add(name);
         add(source);
     }
     add(toName(document->Id()));
     add(toName(document->Name()));
     return names;
+}
+
+// The PDM schema manages a document as a product of its own, whose definition lists the files.
+bool isManagedDocument(const StepFile &file, const Handle(ProductWithFiles) & product)
+{
+    return file.shapeOf(product).IsNull() &&
+           (!file.usersOf<Equivalence>(product).empty() ||
+            !file.usersOf<Equivalence>(product->Formation()).empty());
+}
+
+std::vector<Handle(StepBasic_Document)> filesOf(const StepFile &file,
+                                                const Handle(StepBasic_Document) & document)
+{
+    std::vector<Handle(StepBasic_Document)> files;
+    for (const auto &equivalence : file.usersOf<Equivalence>(document)) {
+        const Handle(Standard_Transient) managed = equivalence->RelatedProduct().Value();
+        auto definitions = file.usersOf<ProductWithFiles>(managed);
+        definitions.push_back(Handle(ProductWithFiles)::DownCast(managed));
+        for (const auto &definition : definitions)
+            for (int i = 1; !definition.IsNull() && i <= definition->NbDocIds(); i++)
+                files.push_back(definition->DocIdsValue(i));
+    }
+    return files.empty() ? std::vector{document} : files;
+}
+
+bool isComponent(const StepFile &file, const Handle(StepBasic_ProductDefinition) & product)
+{
+    const auto uses = file.usersOf<StepRepr_NextAssemblyUsageOccurrence>(product);
+    return std::any_of(uses.begin(), uses.end(),
+                       [&](const auto &use) { return use->RelatedProductDefinition() == product; });
 }
 
 } // namespace
@@ -58,15 +100,16 @@ std::vector<ExternalReference> findExternalReferences(const StepFile &file)
         if (product.IsNull() || document.IsNull() ||
             TopExp_Explorer(file.shapeOf(product), TopAbs_FACE).More())
             return;
-        ExternalReference reference{product, namesOf(file, document)};
+        ExternalReference reference{product, isComponent(file, product), namesOf(file, document)};
         if (!reference.names.empty())
             references.push_back(std::move(reference));
     };
     for (const auto &link : file.all<StepAP214_AppliedDocumentReference>())
-        for (int i = 1; !link->Items().IsNull() && i <= link->NbItems(); i++)
-            add(link->ItemsValue(i).ProductDefinition(), link->AssignedDocument());
-    for (const auto &product : file.all<StepBasic_ProductDefinitionWithAssociatedDocuments>())
-        for (int i = 1; i <= product->NbDocIds(); i++)
+        for (const auto &document : filesOf(file, link->AssignedDocument()))
+            for (int i = 1; !link->Items().IsNull() && i <= link->NbItems(); i++)
+                add(link->ItemsValue(i).ProductDefinition(), document);
+    for (const auto &product : file.all<ProductWithFiles>())
+        for (int i = 1; !isManagedDocument(file, product) && i <= product->NbDocIds(); i++)
             add(product, product->DocIdsValue(i));
     return references;
 }

@@ -63,7 +63,9 @@ static const abs_option options[] = {{"points", ABS_OPTION_INTEGER, "2", 0, 9, N
 
 #define STAGE(...) (&(const abs_stage){.size = sizeof(abs_stage), .summary = "", __VA_ARGS__})
 
-ABS_PLUGIN("sample", STAGE(.kind = ABS_READER, .name = "sample", .probe = probe, .read = read_second),
-           STAGE(.kind = ABS_READER, .name = "sample", .priority = 1, .probe = probe, .read = read_first),
+ABS_PLUGIN("sample",
+           STAGE(.kind = ABS_READER, .name = "sample", .probe = probe, .read = read_second),
+           STAGE(.kind = ABS_READER, .name = "sample", .priority = 1, .probe = probe,
+                 .read = read_first),
            STAGE(.kind = ABS_FILTER, .name = "dots", .options = options, .makes = ABS_LAYER_MESH,
                  .filter = add_empty_mesh));

@@ -5,6 +5,7 @@
 #include <BRepAdaptor_Curve.hxx>
 #include <BRepAdaptor_Surface.hxx>
 #include <BRepBndLib.hxx>
+#include <BRepBuilderAPI_NurbsConvert.hxx>
 #include <BRepGProp.hxx>
 #include <BRepMesh_IncrementalMesh.hxx>
 #include <BRepTools.hxx>
@@ -78,12 +79,15 @@ void describeFace(const TopoDS_Face &placed)
     gp_Vec alongU, alongV;
     surface.D1(u, v, point, alongU, alongV);
     const gp_Dir normal = face.Orientation() == TopAbs_REVERSED ? alongV ^ alongU : alongU ^ alongV;
-    GProp_GProps properties;
-    BRepGProp::SurfaceProperties(face, properties, 1e-9);
+    GProp_GProps properties; // of a spline, as the kernel's quadrature misses an extrusion's knots
+    const bool extruded = surface.GetType() == GeomAbs_SurfaceOfExtrusion;
+    BRepGProp::SurfaceProperties(extruded ? BRepBuilderAPI_NurbsConvert(face, true).Shape() : face,
+                                 properties, 1e-9);
     const double scale = placement.ScaleFactor();
-    std::printf(R"({"kind": "face", "type": %d, "area": %.17g, "uv": [%.17g, %.17g], "scale": %.17g, )"
-                R"("point": )",
-                surface.GetType(), properties.Mass() * scale * scale, u, v, std::abs(scale));
+    std::printf(
+        R"({"kind": "face", "type": %d, "area": %.17g, "uv": [%.17g, %.17g], "scale": %.17g, )"
+        R"("point": )",
+        surface.GetType(), properties.Mass() * scale * scale, u, v, std::abs(scale));
     printPoint(point.Transformed(placement).XYZ(), R"(, "normal": )");
     printPoint(normal.Transformed(placement).XYZ(), "}\n");
 }

@@ -58,7 +58,8 @@ TopoDS_Shape flange()
         for (const double y : {-26, 26}) {
             plate = BRepAlgoAPI_Cut(plate, cylinder(upFrom(x, y, -1), 3.3, 10));
             plate = BRepAlgoAPI_Cut(
-                plate, BRepPrimAPI_MakeCone(upFrom(x, y, flangeHeight - 3.5), 2.8, 7.3, 4.5).Shape());
+                plate,
+                BRepPrimAPI_MakeCone(upFrom(x, y, flangeHeight - 3.5), 2.8, 7.3, 4.5).Shape());
         }
     return plate;
 }
@@ -84,8 +85,8 @@ TopoDS_Shape neck(double inset, double bottom)
 TopoDS_Shape collar()
 {
     const TopoDS_Shape tube =
-        rounded(cylinder(upFrom(collarX, 0, collarBottom), collarRadius, collarTop - collarBottom), 1,
-                [](double low, double) { return low > collarTop - 1; });
+        rounded(cylinder(upFrom(collarX, 0, collarBottom), collarRadius, collarTop - collarBottom),
+                1, [](double low, double) { return low > collarTop - 1; });
     return BRepAlgoAPI_Fuse(
         tube, BRepPrimAPI_MakeTorus(upFrom(collarX, 0, collarTop - 6), collarRadius, 1.5).Shape());
 }

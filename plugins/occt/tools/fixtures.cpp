@@ -48,9 +48,11 @@ void writeAssembly(const std::string &path, const char *blockName, const char *p
     const TDF_Label block = products.addPart(blockShape, blockName);
     const TDF_Label peg = products.addPart(pin(), "pin");
     const TDF_Label leg = products.addAssembly("leg"), frame = products.addAssembly("frame");
-    products.paint(block, 200, 30, 30);
-    products.paint(products.subShape(block, TopExp_Explorer(blockShape, TopAbs_FACE).Current()), 10,
-                   20, 250);
+    if (!partPrefix) { // the kernel would copy a painted part into the files of the others
+        const TopoDS_Shape face = TopExp_Explorer(blockShape, TopAbs_FACE).Current();
+        products.paint(block, 200, 30, 30);
+        products.paint(products.subShape(block, face), 10, 20, 250);
+    }
     products.use(leg, block, "foot", shift(1, 2, 3));
     products.use(leg, peg, "front", shift(5, 5, 33));
     products.use(leg, peg, "back", tilt(0.3, 5, 15, 33));
@@ -70,10 +72,13 @@ void writeTwoRoots(const std::string &path)
 
 void writeAll()
 {
-    const std::pair<std::string, TopoDS_Shape> both[] = {
-        {"box", box()},           {"primitives", primitives()}, {"conics", conicSections()},
-        {"freeform", freeformFaces()}, {"wireframe", wireframe()},   {"void", hollowBox()},
-        {"open_shell", openBox()}};
+    const std::pair<std::string, TopoDS_Shape> both[] = {{"box", box()},
+                                                         {"primitives", primitives()},
+                                                         {"conics", conicSections()},
+                                                         {"freeform", freeformFaces()},
+                                                         {"wireframe", wireframe()},
+                                                         {"void", hollowBox()},
+                                                         {"open_shell", openBox()}};
     for (const auto &[name, shape] : both) {
         writeBrep(shape, name + ".brep");
         writeStep(shape, name + ".step");

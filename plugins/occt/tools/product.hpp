@@ -42,7 +42,8 @@ public:
     void paint(const TDF_Label &label, int red, int green, int blue)
     {
         const Quantity_Color color(red / 255.0, green / 255.0, blue / 255.0, Quantity_TOC_sRGB);
-        XCAFDoc_DocumentTool::ColorTool(document->Main())->SetColor(label, color, XCAFDoc_ColorSurf);
+        XCAFDoc_DocumentTool::ColorTool(document->Main())
+            ->SetColor(label, color, XCAFDoc_ColorSurf);
     }
 
     // With a prefix, each part goes to a file of its own beside the assembly.

@@ -74,7 +74,8 @@ Handle(Geom_BSplineCurve) ring()
     const gp_Pnt poles[] = {{9, 0, 0}, {4, 8, 0}, {-7, 5, 0}, {-6, -6, 0}, {3, -9, 0}};
     const double knots[] = {0, 1, 2.5, 3, 4.5, 6};
     const int multiplicities[] = {1, 1, 1, 1, 1, 1};
-    return new Geom_BSplineCurve(TColgp_Array1OfPnt(poles[0], 1, 5), TColStd_Array1OfReal(knots[0], 1, 6),
+    return new Geom_BSplineCurve(TColgp_Array1OfPnt(poles[0], 1, 5),
+                                 TColStd_Array1OfReal(knots[0], 1, 6),
                                  TColStd_Array1OfInteger(multiplicities[0], 1, 6), 3, true);
 }
 
@@ -112,7 +113,8 @@ TopoDS_Shape cutBeyond(const TopoDS_Shape &shape, const gp_Pnt &point, const gp_
 {
     const gp_Ax2 frame(point, normal);
     const gp_Vec back = gp_Vec(frame.XDirection()) + gp_Vec(frame.YDirection());
-    return BRepAlgoAPI_Cut(shape, BRepPrimAPI_MakeBox(frame.Translated(-50 * back), 100, 100, 100).Shape());
+    return BRepAlgoAPI_Cut(
+        shape, BRepPrimAPI_MakeBox(frame.Translated(-50 * back), 100, 100, 100).Shape());
 }
 
 TopoDS_Shape shellOf(const std::vector<TopoDS_Shape> &faces)
@@ -203,8 +205,8 @@ TopoDS_Shape kernelFaces()
     const gp_Ax2d turned(gp_Pnt2d(2, 3), gp_Dir2d(1, 2));
     return inRow({face(dome(), 0, 1, 0, 1), extruded(new Geom_Hyperbola(gp::XOY(), 4, 3), -1, 1.2),
                   extruded(new Geom_Parabola(gp::XOY(), 2), -5, 7),
-                  extruded(new Geom_OffsetCurve(ring(), 1, gp::DZ()), 0.5, 4), extruded(ring(), 4, 8),
-                  patch(periodic, new Geom2d_Circle(gp::OX2d(), 0.8)),
+                  extruded(new Geom_OffsetCurve(ring(), 1, gp::DZ()), 0.5, 4),
+                  extruded(ring(), 4, 8), patch(periodic, new Geom2d_Circle(gp::OX2d(), 0.8)),
                   patch(cylinder, new Geom2d_Circle(turned, 1)),
                   patch(cylinder, new Geom2d_Ellipse(turned, 1.5, 0.5)),
                   face(new Geom_SurfaceOfRevolution(slant, gp::OZ()), 0, 3, -4, 5)});

@@ -15,9 +15,9 @@ gp_Trsf shift(double x, double y, double z);
 // Turned about a slanting axis, then shifted.
 gp_Trsf tilt(double angle, double x, double y, double z);
 
-TopoDS_Shape box();        // 10 x 20 x 30, from the origin
-TopoDS_Shape pin();        // a cylinder of radius 2 and height 8
-TopoDS_Shape primitives(); // a box, a cylinder, a cone with its apex, a sphere and a torus
+TopoDS_Shape box();           // 10 x 20 x 30, from the origin
+TopoDS_Shape pin();           // a cylinder of radius 2 and height 8
+TopoDS_Shape primitives();    // a box, a cylinder, a cone with its apex, a sphere and a torus
 TopoDS_Shape conicSections(); // a cone, cut along a hyperbola, a parabola and an ellipse
 TopoDS_Shape freeformFaces(); // splines, and extruded, revolved and offset ones
 TopoDS_Shape kernelFaces();   // on surfaces and curves that neither STEP nor ABS has
