@@ -18,6 +18,9 @@ PYTHON_TESTS = \
     tests/test_install.py
 TESTS = tests/test_model $(PYTHON_TESTS)
 
+# To install the plugins, Libtool links them again in place, under the feet of any other test.
+tests/test_install.log: $(TEST_LOGS:tests/test_install.log=)
+
 EXTRA_DIST += \
     $(PYTHON_TESTS) \
     tests/brep.py \
