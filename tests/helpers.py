@@ -13,6 +13,9 @@ FIXTURES = BUILD / "tests/fixtures"
 ABSCONV = BUILD / "absconv"
 PLUGINS = {path.name.split(".")[0] for path in (BUILD / "plugins").glob("*.la")}
 
+# For a run in which a library is known to leak by itself.
+UNCHECKED_LEAKS = {"LSAN_OPTIONS": "detect_leaks=0"}
+
 
 def needs(*plugins):
     missing = sorted(set(plugins) - PLUGINS)
@@ -30,6 +33,12 @@ def succeed(*arguments, **options):
     result = run(*arguments, **options)
     assert (result.returncode, result.stderr.decode()) == (0, "")
     return result.stdout
+
+
+def ask_kernel(*arguments):
+    """The lines of JSON from OpenCASCADE alone, whose readers leak."""
+    output = succeed(*arguments, program=BUILD / "tools/bare-occt", env=UNCHECKED_LEAKS)
+    return [json.loads(line) for line in output.splitlines()]
 
 
 def convert(source, target, *arguments):

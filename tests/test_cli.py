@@ -11,7 +11,19 @@ from pathlib import Path
 
 import pytest
 
-from helpers import ABSCONV, BUILD, FIXTURES, SOURCE, needs, refusal, report, run, save, succeed
+from helpers import (
+    ABSCONV,
+    BUILD,
+    FIXTURES,
+    SOURCE,
+    UNCHECKED_LEAKS,
+    needs,
+    refusal,
+    report,
+    run,
+    save,
+    succeed,
+)
 
 pytestmark = needs("occt", "h5", "json")
 
@@ -95,7 +107,9 @@ def test_a_full_disk_leaves_the_old_file(writer, room):
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
 
     kept = save("out", "mine")
-    line = refusal("-o", writer, "-O", kept, BUILD / "examples/duct.step", preexec_fn=limit)
+    leaks = UNCHECKED_LEAKS if writer == "h5" else None  # HDF5 loses a header that it cannot write
+    duct = BUILD / "examples/duct.step"
+    line = refusal("-o", writer, "-O", kept, duct, preexec_fn=limit, env=leaks)
     assert line.endswith("cannot write out: File too large") and kept.read_text() == "mine"
 
 

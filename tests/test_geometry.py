@@ -1,7 +1,6 @@
 """What absconv writes, held against the kernel's own account of the same file."""
 
 import functools
-import json
 import tempfile
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import brep
-from helpers import BUILD, FIXTURES, convert, needs, report, succeed
+from helpers import FIXTURES, ask_kernel, convert, needs, report
 
 pytestmark = needs("occt", "h5", "json")
 
@@ -50,8 +49,7 @@ def part_of(name, reader=None):
 
 @functools.cache
 def truth(name, kind):
-    lines = succeed("--describe", FIXTURES / name, program=BUILD / "tools/bare-occt").splitlines()
-    return [entity for entity in map(json.loads, lines) if entity["kind"] == kind]
+    return [found for found in ask_kernel("--describe", FIXTURES / name) if found["kind"] == kind]
 
 
 def check_faces(part, name, scale=1):
