@@ -174,7 +174,7 @@ static void ids_count_through_instances_and_parts(void)
     for (abs_placed at = {0}; abs_next_instance(model, &at); seen++)
         CHECK(at.first[ABS_FACE] == 4 * seen && at.first[ABS_EDGE] == 6 * seen &&
               at.mirrored == seen % 2 && at.part_index == seen / 2);
-    abs_summary sum;
+    abs_summary sum = {0};
     CHECK(seen == 4 && abs_summarize(model, &sum));
     CHECK(sum.bodies == 2 && sum.instances == 4 && sum.curves[ABS_CURVE_LINE] == 20);
 

@@ -27,9 +27,9 @@ typedef enum { SECTION_GEOMETRY, SECTION_TOPOLOGY, SECTION_MESH, SECTION_COUNT }
 extern const char *const section_names[SECTION_COUNT];
 
 typedef struct {
-    section_id section;
     const char *name;       /* in layout 2.0, meshes lie right in their section */
     const char *index_name; /* in layout 3.0 */
+    section_id section;
     stored_as packed_as;
     unsigned links, name_length; /* of a typical group of layout 2.0, to size its header */
 } table_description;

@@ -195,11 +195,11 @@ void read_part_extras(store *s, hid_t group, const uint64_t totals[ABS_ENTITY_CO
 
 void clear_part_extras(part_extras *extras)
 {
-    block *blocks[] = {&extras->bodies,      &extras->nodes,        &extras->colors,
-                       &extras->transforms,  &extras->counts,       &extras->body_names,
-                       &extras->body_frames, &extras->shared_points};
-    for (size_t i = 0; i < ABS_COUNT_OF(blocks); i++)
-        block_clear(blocks[i]);
+    block *blocks[] = {&extras->bodies,      &extras->nodes,         &extras->colors,
+                       &extras->transforms,  &extras->counts,        &extras->body_names,
+                       &extras->body_frames, &extras->shared_points, NULL};
+    for (block **each = blocks; *each; each++)
+        block_clear(*each);
     for (uint32_t i = 0; i < extras->attributes.count; i++) {
         free(extras->attributes.items[i].name);
         block_clear(&extras->attributes.items[i].values);

@@ -27,8 +27,9 @@ static void write_patch(transfer *t, uint32_t face, abs_patch patch)
     t->codec->end(t->codec);
 
     values = transfer_scratch(t, 3 * (size_t)patch.triangles.count);
-    for (size_t i = 0; values && i < t->scratch.count; i++)
-        values[i] = mesh->triangles.items[patch.triangles.first + i / 3].corners[i % 3];
+    for (size_t i = 0; values && i < patch.triangles.count; i++)
+        for (size_t k = 0; k < 3; k++)
+            values[3 * i + k] = mesh->triangles.items[patch.triangles.first + i].corners[k];
     f = (field){"triangle", AS_I64,          TAIL, MATRIX(patch.triangles.count, 3),
                 values,     t->scratch.count};
     transfer_rows(t, TABLE_TRIANGLES, face, &f);

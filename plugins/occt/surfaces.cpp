@@ -91,7 +91,7 @@ void setSpline(abs_body *body, const Geom_BSplineSurface &spline, abs_surface &r
 // With the same parameters: a Bezier surface exactly, any other within the kernel's precision.
 Handle(Geom_BSplineSurface) toSpline(const Handle(Geom_Surface) & surface, const Domain &domain)
 {
-    if (const auto spline = Handle(Geom_BSplineSurface)::DownCast(surface))
+    if (auto spline = Handle(Geom_BSplineSurface)::DownCast(surface))
         return spline;
     if (as<Geom_BezierSurface>(surface))
         return GeomConvert::SurfaceToBSplineSurface(surface);

@@ -18,12 +18,12 @@ typedef ABS_ARRAY(char *) abs_strings;
 
 /* Appends `n` zeroed items and returns the first, or NULL when memory or ABS_MAX_COUNT is
  * exceeded, which leaves the array as it was. Earlier pointers into the array become invalid. */
-#define ABS_GROW(array, n) abs_array_grow(&(array), sizeof((array).items[0]), (n))
+#define ABS_GROW(array, n) abs_array_grow(&(array), ABS_ITEM_SIZE(array), (n))
 
-/* Appends copies of `n` items, which must not lie in the array itself. False if there is no room.
- */
-#define ABS_EXTEND(array, source, n)                                                               \
-    abs_array_extend(&(array), sizeof((array).items[0]), (source), (n))
+/* Appends copies of `n` items, which must not lie in the array. False if there is no room. */
+#define ABS_EXTEND(array, source, n) abs_array_extend(&(array), ABS_ITEM_SIZE(array), (source), (n))
+
+#define ABS_ITEM_SIZE(array) sizeof((array).items[0]) /* NOLINT(bugprone-sizeof-expression) */
 
 /* The functions behind the two macros; `array` points to any ABS_ARRAY. */
 ABS_API void *abs_array_grow(void *array, size_t item_size, size_t n);
