@@ -1,7 +1,7 @@
 ACLOCAL_AMFLAGS = -I m4
 
 # Without fused multiply-adds, placing a body gives the same bytes on every processor.
-COMMON_FLAGS = $(WARNINGS) $(SANITIZERS) -fvisibility=hidden -ffp-contract=off
+COMMON_FLAGS = $(WARNINGS) $(SANITIZERS) -fvisibility=hidden -ffp-contract=off -fno-math-errno
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/core/include
 AM_CFLAGS = -std=c11 -Wpedantic -Wshadow -Wmissing-prototypes $(COMMON_FLAGS)
 AM_CXXFLAGS = -std=c++17 $(COMMON_FLAGS)

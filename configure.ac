@@ -42,6 +42,15 @@ AS_IF([test "x$enable_sanitizers" = xyes],
     [SANITIZERS="-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer"])
 AC_SUBST([SANITIZERS])
 
+AC_CACHE_CHECK([whether AVX2 and FMA can be chosen at run time], [abs_cv_avx2],
+    [abs_saved_flags=$CFLAGS
+     CFLAGS="$CFLAGS -mavx2 -mfma"
+     AC_LINK_IFELSE([AC_LANG_PROGRAM([], [[return __builtin_cpu_supports("avx2");]])],
+         [abs_cv_avx2=yes], [abs_cv_avx2=no])
+     CFLAGS=$abs_saved_flags])
+AS_IF([test $abs_cv_avx2 = yes], [AC_DEFINE([HAVE_AVX2_KERNELS], [1], [Built for AVX2 too.])])
+AM_CONDITIONAL([HAVE_AVX2_KERNELS], [test $abs_cv_avx2 = yes])
+
 AC_ARG_VAR([PYTHON], [the Python for tests and benchmarks, with tests/requirements.txt installed])
 AC_PATH_PROGS([PYTHON], [python3], [python3])
 
@@ -59,13 +68,16 @@ cat <<EOF
 
 $PACKAGE_STRING installs to $prefix, with these plugins:
 
-  occt   STEP, IGES, BREP, occt-mesh   $OCCT_SUMMARY
-  h5     ABS HDF5                      $HDF5_SUMMARY
-  gzip   gzipped input                 $ZLIB_SUMMARY
-  zip    zipped input                  $ARCHIVE_SUMMARY
-  json   reports for programs          $CJSON_SUMMARY
-  info   reports for people            yes
-  obj    OBJ meshes                    yes
-  ply    PLY meshes                    yes
+  occt       STEP, IGES, BREP, occt-mesh   $OCCT_SUMMARY
+  h5         ABS HDF5                      $HDF5_SUMMARY
+  gzip       gzipped input                 $ZLIB_SUMMARY
+  zip        zipped input                  $ARCHIVE_SUMMARY
+  npz        NumPy arrays                  $ARCHIVE_SUMMARY
+  json       reports for programs          $CJSON_SUMMARY
+  info       reports for people            yes
+  sample     point clouds                  yes
+  normalize  a unit box or sphere          yes
+  obj, ply   meshes and point clouds       yes
+  xyz        point clouds as text          yes
 
 EOF

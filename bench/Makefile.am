@@ -1,9 +1,13 @@
-EXTRA_DIST += bench/run.py
+EXTRA_DIST += bench/conversion.py bench/measuring.py bench/run.py bench/sampling.py
+
+check_PROGRAMS += bench/time-filter
+bench_time_filter_SOURCES = bench/time_filter.c
+bench_time_filter_LDADD = core/libabs.la
 
 # CORPUS is a folder of STEP files, and SAMPLES one of published files in layout 2.0. Without
 # them, generated models stand in.
 bench: all $(check_PROGRAMS)
-	$(PYTHON) $(srcdir)/bench/run.py --build . --corpus "$(CORPUS)" --samples "$(SAMPLES)" $(BENCH_FLAGS)
+	$(PYTHON) -B $(srcdir)/bench/run.py --build . --corpus "$(CORPUS)" --samples "$(SAMPLES)" $(BENCH_FLAGS)
 
 CORPUS = $(srcdir)/../shared/corpus
 SAMPLES = $(srcdir)/../shared/abs-samples/v2

@@ -7,19 +7,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FORCE = 256, STRICT, MAX_SIZE, LIST_PLUGINS };
+enum { FORCE = 256, STRICT, MAX_SIZE, THREADS, LIST_PLUGINS };
 
-static const char short_options[] = ":i:f:o:O:d:qvhV";
+static const char short_options[] = ":i:f:n:o:O:d:qvhV";
 
 static const struct option long_options[] = {
     {"from", required_argument, NULL, 'i'},
     {"filter", required_argument, NULL, 'f'},
+    {"points", required_argument, NULL, 'n'},
     {"to", required_argument, NULL, 'o'},
     {"output", required_argument, NULL, 'O'},
     {"directory", required_argument, NULL, 'd'},
     {"force", no_argument, NULL, FORCE},
     {"strict", no_argument, NULL, STRICT},
     {"max-size", required_argument, NULL, MAX_SIZE},
+    {"threads", required_argument, NULL, THREADS},
     {"quiet", no_argument, NULL, 'q'},
     {"verbose", no_argument, NULL, 'v'},
     {"list-plugins", no_argument, NULL, LIST_PLUGINS},
@@ -32,6 +34,8 @@ typedef struct {
     int request;       /* 'h', 'V', LIST_PLUGINS, or 0 to convert */
     const char *topic; /* of the help */
     bool has_output_file;
+    ABS_ARRAY(const char *) filters; /* NULL stands for -n */
+    const char *points;
 } intent;
 
 /* "500M", "8G", "1.5GiB". Returns 0 for anything else. */
@@ -57,6 +61,18 @@ static bool set_max_size(const command *run, const char *text)
     else
         complain("--max-size takes a size such as 500M or 8G, not '%s'", text);
     return size != 0;
+}
+
+static bool set_threads(const command *run, const char *text)
+{
+    char *end = NULL;
+    const long threads = strtol(text, &end, 10);
+    const bool valid = end > text && !*end && threads >= 0 && threads <= ABS_MAX_THREADS;
+    if (valid)
+        abs_context_set_threads(run->context, (unsigned)threads);
+    else
+        complain("--threads takes a number from 0 to %d, not '%s'", ABS_MAX_THREADS, text);
+    return valid;
 }
 
 static bool reject_unknown(const char *argument)
@@ -98,13 +114,59 @@ static bool add_writer(const command *run, const char *spec)
     return false;
 }
 
+static bool note_filter(intent *wanted, const char *spec)
+{
+    const bool noted = ABS_EXTEND(wanted->filters, &spec, 1);
+    if (!noted)
+        complain("out of memory");
+    return noted;
+}
+
+static bool is_sampler(const char *spec)
+{
+    return spec && strcspn(spec, ":") == strlen("sample") &&
+           !strncasecmp(spec, "sample", strlen("sample"));
+}
+
+static bool add_sampler(const command *run, const char *spec, const char *points)
+{
+    char *counted = NULL;
+    if (asprintf(&counted, "%s%cn=%s", spec, strchr(spec, ':') ? ',' : ':', points) < 0) {
+        complain("out of memory");
+        return false;
+    }
+    const bool added = accepted(run, abs_pipeline_add_filter(run->pipeline, counted));
+    free(counted);
+    return added;
+}
+
+/* -n gives its number to the sample filter if there is one, and else stands for it. */
+static bool add_filters(const command *run, const intent *wanted)
+{
+    bool sampled = false, added = true;
+    for (uint32_t i = 0; i < wanted->filters.count; i++)
+        sampled |= is_sampler(wanted->filters.items[i]);
+    for (uint32_t i = 0; added && i < wanted->filters.count; i++) {
+        const char *spec = wanted->filters.items[i];
+        if (spec ? wanted->points && is_sampler(spec) : !sampled)
+            added = add_sampler(run, spec ? spec : "sample", wanted->points);
+        else if (spec)
+            added = accepted(run, abs_pipeline_add_filter(run->pipeline, spec));
+        sampled |= !spec;
+    }
+    return added;
+}
+
 static bool apply(command *run, intent *wanted, int option, const char *argument)
 {
     switch (option) {
     case 'i':
         return accepted(run, abs_pipeline_set_reader(run->pipeline, optarg));
     case 'f':
-        return accepted(run, abs_pipeline_add_filter(run->pipeline, optarg));
+        return note_filter(wanted, optarg);
+    case 'n':
+        wanted->points = optarg;
+        return note_filter(wanted, NULL);
     case 'o':
         return add_writer(run, optarg);
     case 'O':
@@ -120,6 +182,8 @@ static bool apply(command *run, intent *wanted, int option, const char *argument
         return true;
     case MAX_SIZE:
         return set_max_size(run, optarg);
+    case THREADS:
+        return set_threads(run, optarg);
     case 'q':
     case 'v':
         run->quiet = option == 'q';
@@ -172,9 +236,14 @@ bool parse_arguments(command *run, int argc, char **argv, int *exit_status)
 {
     intent wanted = {0};
     *exit_status = EXIT_USAGE;
-    for (int option = 0; (option = getopt_long(argc, argv, short_options, long_options, NULL)) > 0;)
-        if (!apply(run, &wanted, option, argv[optind - 1]))
-            return false;
+    bool valid = true;
+    for (int option = 0;
+         valid && (option = getopt_long(argc, argv, short_options, long_options, NULL)) > 0;)
+        valid = apply(run, &wanted, option, argv[optind - 1]);
+    valid = valid && add_filters(run, &wanted);
+    free(wanted.filters.items);
+    if (!valid)
+        return false;
     run->inputs = argv + optind;
     run->input_count = argc - optind;
     if (!wanted.request)

@@ -9,16 +9,18 @@ int print_usage(void)
 {
     puts("Usage: absconv [-i FORMAT[:OPTIONS]] [-f FILTER[:OPTIONS]]... [-o FORMAT[:OPTIONS]]...\n"
          "               [-O FILE | -d DIR] INPUT...\n"
-         "Converts CAD models to the ABS HDF5 format and to meshes.\n"
+         "Converts CAD models to the ABS HDF5 format, to point clouds and to meshes.\n"
          "\n"
          "  -i, --from FORMAT      the input's format (default: by its content)\n"
          "  -f, --filter FILTER    change or add to the model; filters run in order\n"
+         "  -n, --points N         sample N points on each part; short for -f sample:n=N\n"
          "  -o, --to FORMAT        an output's format (default: by the name after -O, else h5)\n"
          "  -O, --output FILE      the output file, or - for standard output\n"
          "  -d, --directory DIR    the folder for outputs (default: beside each input)\n"
          "      --force            let outputs named after their input replace files\n"
          "      --strict           treat warnings, such as dropped faces, as errors\n"
          "      --max-size SIZE    the largest input, after decompression (default: 4G)\n"
+         "      --threads N        use at most N threads (default: one for each processor)\n"
          "  -q, --quiet            print no warnings\n"
          "  -v, --verbose          say what is being done\n"
          "      --list-plugins     list the formats and filters\n"
@@ -29,6 +31,7 @@ int print_usage(void)
          "\n"
          "  absconv -i step -o h5 part.step                   writes part.h5\n"
          "  absconv -o h5:version=3,mesh=no -O a.h5 part.step\n"
+         "  absconv -o ply -n 8000 part.h5                    a point cloud\n"
          "  absconv -f occt-mesh:deflection=1e-4 -o obj -o ply part.step\n"
          "  absconv -o info part.h5\n"
          "\n"
@@ -39,7 +42,7 @@ int print_usage(void)
 static void print_option(const abs_option *option)
 {
     char form[128];
-    static const char *const placeholders[] = {"yes|no", "N", "X", NULL, "TEXT"};
+    static const char *const placeholders[] = {"yes|no", "N", "X", NULL, "TEXT", "A+B"};
     const bool has_placeholder = option->type < ABS_COUNT_OF(placeholders);
     const char *value = has_placeholder ? placeholders[option->type] : "VALUE";
     snprintf(form, sizeof form, "%s=%s", option->name, value ? value : option->choices);
@@ -47,6 +50,8 @@ static void print_option(const abs_option *option)
     if (option->type == ABS_OPTION_INTEGER || option->type == ABS_OPTION_REAL)
         printf("%.15g to %.15g; ", option->minimum, option->maximum);
     printf("default: %s)\n      %s\n", option->fallback, option->help);
+    if (option->type == ABS_OPTION_SET)
+        printf("      all, none, or some of %s\n", option->choices);
 }
 
 static void print_stage(const abs_stage *stage)

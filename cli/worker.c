@@ -20,7 +20,8 @@
 typedef struct {
     int next_input;
     int exit_status;
-    char temporaries[32][PATH_MAX];
+    char temporaries[4096][PATH_MAX]; /* pages that are never touched cost nothing */
+    size_t used;
 } progress;
 
 static const int stop_signals[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
@@ -28,20 +29,19 @@ static const int stop_signals[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 static void note_temporary(void *user, const char *path, bool exists)
 {
     progress *state = user;
-    for (size_t i = 0; i < ABS_COUNT_OF(state->temporaries); i++)
-        if (strcmp(state->temporaries[i], exists ? "" : path) == 0) {
-            snprintf(state->temporaries[i], PATH_MAX, "%s", exists ? path : "");
-            return;
-        }
+    size_t slot = 0;
+    while (slot < state->used && strcmp(state->temporaries[slot], exists ? "" : path) != 0)
+        slot++;
+    state->used += exists && slot == state->used && slot < ABS_COUNT_OF(state->temporaries);
+    if (slot < state->used)
+        snprintf(state->temporaries[slot], PATH_MAX, "%s", exists ? path : "");
 }
 
 static void remove_temporaries(progress *state)
 {
-    for (size_t i = 0; i < ABS_COUNT_OF(state->temporaries); i++)
-        if (state->temporaries[i][0]) {
-            unlink(state->temporaries[i]);
-            state->temporaries[i][0] = '\0';
-        }
+    for (; state->used > 0; state->used--)
+        if (state->temporaries[state->used - 1][0])
+            unlink(state->temporaries[state->used - 1]);
 }
 
 static void work(const command *run, progress *state)

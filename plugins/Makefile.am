@@ -17,9 +17,40 @@ plugins_obj_la_LDFLAGS = $(PLUGIN_LDFLAGS)
 plugins_obj_la_LIBADD = core/libabs.la
 
 plugin_LTLIBRARIES += plugins/ply.la
-plugins_ply_la_SOURCES = plugins/ply/ply.c
+plugins_ply_la_SOURCES = \
+    plugins/ply/cloud.c \
+    plugins/ply/mesh.c \
+    plugins/ply/ply.c \
+    plugins/ply/ply.h
 plugins_ply_la_LDFLAGS = $(PLUGIN_LDFLAGS)
 plugins_ply_la_LIBADD = core/libabs.la
+
+plugin_LTLIBRARIES += plugins/xyz.la
+plugins_xyz_la_SOURCES = plugins/xyz/xyz.c
+plugins_xyz_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_xyz_la_LIBADD = core/libabs.la
+
+plugin_LTLIBRARIES += plugins/normalize.la
+plugins_normalize_la_SOURCES = plugins/normalize/normalize.c
+plugins_normalize_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_normalize_la_LIBADD = core/libabs.la
+
+plugin_LTLIBRARIES += plugins/sample.la
+plugins_sample_la_SOURCES = \
+    plugins/sample/columns.c \
+    plugins/sample/distance.c \
+    plugins/sample/edges.c \
+    plugins/sample/faces.c \
+    plugins/sample/grid.c \
+    plugins/sample/part.c \
+    plugins/sample/plugin.c \
+    plugins/sample/population.c \
+    plugins/sample/sampler.h \
+    plugins/sample/packing.c \
+    plugins/sample/tiles.c \
+    plugins/sample/thinning.h
+plugins_sample_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_sample_la_LIBADD = core/libabs.la
 
 if HAVE_CJSON
 plugin_LTLIBRARIES += plugins/json.la
@@ -38,6 +69,17 @@ plugins_gzip_la_LIBADD = core/libabs.la $(ZLIB_LIBS)
 endif
 
 if HAVE_ARCHIVE
+plugin_LTLIBRARIES += plugins/npz.la
+plugins_npz_la_SOURCES = plugins/npz/plugin.c
+plugins_npz_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_npz_la_LIBADD = core/libabs.la
+
+plugin_LTLIBRARIES += plugins/npz.engine.la
+plugins_npz_engine_la_SOURCES = plugins/npz/engine.c plugins/npz/engine.h
+plugins_npz_engine_la_CPPFLAGS = $(AM_CPPFLAGS) $(ARCHIVE_CFLAGS)
+plugins_npz_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_npz_engine_la_LIBADD = core/libabs.la $(ARCHIVE_LIBS)
+
 plugin_LTLIBRARIES += plugins/zip.la
 plugins_zip_la_SOURCES = plugins/zip/plugin.c
 plugins_zip_la_LDFLAGS = $(PLUGIN_LDFLAGS)

@@ -9,14 +9,18 @@ AM_TESTS_ENVIRONMENT = \
 # The slowest first, for parallel runs.
 PYTHON_TESTS = \
     tests/test_hdf5.py \
+    tests/test_sample.py \
     tests/test_geometry.py \
+    tests/test_clouds.py \
+    tests/test_measures.py \
     tests/test_input.py \
     tests/test_cli.py \
     tests/test_damaged_hdf5.py \
     tests/test_meshes.py \
     tests/test_readers.py \
     tests/test_install.py
-TESTS = tests/test_model $(PYTHON_TESTS)
+C_TESTS = tests/test_model tests/test_evaluate tests/test_faces
+TESTS = $(C_TESTS) $(PYTHON_TESTS)
 
 # To install the plugins, Libtool links them again in place, under the feet of any other test.
 tests/test_install.log: $(TEST_LOGS:tests/test_install.log=)
@@ -31,21 +35,26 @@ EXTRA_DIST += \
     tests/requirements.txt \
     tests/run-python
 
-check_PROGRAMS += tests/test_model examples/adjacency
+check_PROGRAMS += $(C_TESTS) examples/adjacency
 tests_test_model_SOURCES = tests/tap.h tests/test_model.c tests/tetrahedron.c tests/tetrahedron.h
 tests_test_model_LDADD = core/libabs.la
+tests_test_evaluate_SOURCES = tests/test_evaluate.c tests/random_geometry.c tests/random_geometry.h
+tests_test_evaluate_LDADD = core/libabs.la
+tests_test_faces_SOURCES = tests/test_faces.c tests/random_geometry.c tests/sheet.c tests/sheet.h
+tests_test_faces_LDADD = core/libabs.la
 examples_adjacency_LDADD = core/libabs.la
 
 # Only with -rpath does Libtool make a shared library of what is not installed.
 TEST_PLUGIN_LDFLAGS = $(PLUGIN_LDFLAGS) -rpath /nowhere
-check_LTLIBRARIES = tests/plugins/future.la tests/plugins/sample.la
+check_LTLIBRARIES = tests/plugins/future.la tests/plugins/demo.la
 tests_plugins_future_la_LDFLAGS = $(TEST_PLUGIN_LDFLAGS)
-tests_plugins_sample_la_SOURCES = tests/plugins/sample.c tests/tetrahedron.c
-tests_plugins_sample_la_CPPFLAGS = $(AM_CPPFLAGS)
-tests_plugins_sample_la_LDFLAGS = $(TEST_PLUGIN_LDFLAGS)
-tests_plugins_sample_la_LIBADD = core/libabs.la
+tests_plugins_demo_la_SOURCES = tests/plugins/demo.c tests/tetrahedron.c
+tests_plugins_demo_la_CPPFLAGS = $(AM_CPPFLAGS)
+tests_plugins_demo_la_LDFLAGS = $(TEST_PLUGIN_LDFLAGS)
+tests_plugins_demo_la_LIBADD = core/libabs.la
 
 if HAVE_OCCT
+C_TESTS += tools/test-against-kernel
 check_DATA = tests/fixtures/complete
 
 tests/fixtures/complete: tools/make-fixtures$(EXEEXT)

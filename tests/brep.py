@@ -139,6 +139,16 @@ def area(part, face):
     return total
 
 
+def outside(part, face, uv):
+    """By how often the loops wind around each point."""
+    turns = np.zeros(len(uv))
+    for use in uses(part, face):
+        rays = (along(part["2dcurves"][use["2dcurve"]], 400) - uv[:, None]) @ [1, 1j]
+        angles = np.angle(rays[:, 1:] / rays[:, :-1]).sum(axis=1)
+        turns += angles if use["orientation_wrt_edge"] else -angles
+    return abs(turns) < np.pi
+
+
 def distance_to(curve, points):
     """The largest distance of any of the points from the curve."""
     worst = 0

@@ -1,15 +1,18 @@
 """Running absconv, and finding the fixtures."""
 
+import io
 import json
 import os
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 BUILD = Path(os.environ["ABSCONV_BUILD"])
 SOURCE = Path(__file__).resolve().parent.parent
 FIXTURES = BUILD / "tests/fixtures"
+DUCT = BUILD / "examples/duct.step"
 ABSCONV = BUILD / "absconv"
 PLUGINS = {path.name.split(".")[0] for path in (BUILD / "plugins").glob("*.la")}
 
@@ -46,8 +49,13 @@ def convert(source, target, *arguments):
     return Path(target)
 
 
-def report(source, *arguments):
-    return json.loads(succeed(*arguments, "-o", "json", source))
+def report(source, *arguments, options=""):
+    return json.loads(succeed(*arguments, "-o", f"json:{options}", source))
+
+
+def cloud(source, options):
+    archive = succeed("-f", f"sample:{options}", "-o", "npz", "-O", "-", source)
+    return dict(np.load(io.BytesIO(archive)))
 
 
 def warnings(source, *arguments):

@@ -35,10 +35,10 @@ def box():
 
 @pytest.fixture
 def plugins(monkeypatch):
-    """A folder on the search path, with the plugin of tests/plugins/sample.c."""
+    """A folder on the search path, with the plugin of tests/plugins/demo.c."""
     folder = Path("plugins")
     folder.mkdir()
-    shutil.copy(BUILD / "tests/plugins/.libs/sample.so", folder)
+    shutil.copy(BUILD / "tests/plugins/.libs/demo.so", folder)
     monkeypatch.setenv("ABSCONV_PLUGIN_PATH", f"/nowhere:{folder}")
     return folder
 
@@ -100,7 +100,9 @@ def test_a_failed_input_does_not_stop_the_rest(box):
     assert files() == ["bad.step", "box.h5", "box.step"]
 
 
-@pytest.mark.parametrize("writer", ["h5", "h5:version=3", "h5:compress", "obj", "ply"])
+@pytest.mark.parametrize(
+    "writer", ["h5", "h5:version=3", "h5:compress", "obj", "ply", "npz", "xyz"]
+)
 @pytest.mark.parametrize("room", [0, 3000, 40000])
 def test_a_full_disk_leaves_the_old_file(writer, room):
     def limit():
@@ -143,6 +145,10 @@ def test_all_outputs_appear_or_none():
         ("--max-size lots a", "takes a size"),
         ("-O x -d y a", "give one -O or one -d"),
         ("-O x a b", "-O takes one input"),
+        ("-n 0 a", "sample: n must be a whole number from 1 to"),
+        ("-n many a", "not 'many'"),
+        ("-f sample:with=normal+colour a", "joined by +, not 'colour'"),
+        ("--threads -1 a", "--threads takes a number"),
         ("-o obj -o ply -O x a", "-O takes one output"),
         ("-o h5 -o h5:version=3 a", "-o h5 is given twice"),
         ("-", "standard input has no name"),
@@ -190,25 +196,25 @@ def test_a_run_maps_only_the_libraries_it_uses(box):
     assert mapped("--help") == mapped("--help", "step") == mapped("--list-plugins") == set()
 
 
-@pytest.mark.parametrize("reader", [[], ["-i", "sample"]])
+@pytest.mark.parametrize("reader", [[], ["-i", "demo"]])
 def test_a_reader_declines_to_the_next(plugins, reader):
-    for text, names in [("sample", ["first"]), ("sample decline", ["second"])]:
+    for text, names in [("demo", ["first"]), ("demo decline", ["second"])]:
         assert [part["name"] for part in report(save("a", text), *reader)["parts"]] == names
 
 
 def test_whatever_a_reader_returns_is_validated(plugins):
-    assert "edge 0 refers to a vertex that does not exist" in refusal(save("a", "sample broken"))
-    assert "loops that do not close: 1" in refusal("--strict", save("a", "sample open"))
+    assert "edge 0 refers to a vertex that does not exist" in refusal(save("a", "demo broken"))
+    assert "loops that do not close: 1" in refusal("--strict", save("a", "demo open"))
 
 
 def test_a_missing_layer_is_made_by_the_default_filter(plugins):
     def vertices(text, *options):
-        ply = succeed(*options, "-o", "ply", "-O", "-", save("a", text))
+        ply = succeed(*options, "-o", "ply:content=mesh", "-O", "-", save("a", text))
         return int(re.search(rb"element vertex (\d+)", ply)[1])
 
-    assert vertices("sample") == 4
-    assert vertices("sample bare") == 8
-    assert vertices("sample bare", "-f", "dots:points=5") == 20
+    assert vertices("demo") == 4
+    assert vertices("demo bare") == 8
+    assert vertices("demo bare", "-f", "dots:points=5") == 20
 
 
 def test_plugins_that_cannot_load_are_skipped_with_a_message(plugins, box):
@@ -226,18 +232,18 @@ def test_a_plugin_without_its_engine_says_so(plugins, box):
 
 
 def test_a_dead_worker_costs_one_input(plugins, box):
-    result = run(save("a", "sample kill"), box)
+    result = run(save("a", "demo kill"), box)
     assert result.returncode == 1
     assert result.stderr == b"absconv: a: the conversion was killed, perhaps for lack of memory\n"
-    assert files() == ["a", "box.h5", "box.step", "plugins/sample.so"]
+    assert files() == ["a", "box.h5", "box.step", "plugins/demo.so"]
 
 
 def test_a_signal_leaves_no_temporary_file(plugins):
-    process = subprocess.Popen([ABSCONV, save("a", "sample wait")])
+    process = subprocess.Popen([ABSCONV, save("a", "demo wait")])
     deadline = time.monotonic() + 60
     while len(files()) == 2 and time.monotonic() < deadline:
         time.sleep(0.01)
     assert len(files()) == 3
     process.terminate()
     assert process.wait(60) == -signal.SIGTERM
-    assert files() == ["a", "plugins/sample.so"]
+    assert files() == ["a", "plugins/demo.so"]

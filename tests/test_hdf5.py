@@ -19,6 +19,11 @@ SAMPLES = sorted((SOURCE.parent / "shared/abs-samples").glob("v?/*.hdf5"))
 both_layouts = pytest.mark.parametrize("version", [2, 3])
 
 
+def rounded(found):
+    """Measures differ in their last digits, as the file holds each body where it was placed."""
+    return json.loads(json.dumps(found | {"file": ""}), parse_float=lambda x: round(float(x), 7))
+
+
 def write(source, target, version, options=""):
     return convert(source, target, "-o", f"h5:version={version},{options}")
 
@@ -46,9 +51,7 @@ def test_rewriting_gives_the_same_bytes(name, version):
     first = write(FIXTURES / name, "a.h5", version).read_bytes()
     assert write(FIXTURES / name, "b.h5", version).read_bytes() == first
     assert write("a.h5", "c.h5", version).read_bytes() == first
-    assert report("c.h5") | {"file": ""} == report(FIXTURES / name, "-f", "occt-mesh") | {
-        "file": ""
-    }
+    assert rounded(report("c.h5")) == rounded(report(FIXTURES / name, "-f", "occt-mesh"))
 
 
 @pytest.mark.parametrize("name", MODELS)

@@ -16,6 +16,8 @@ pytestmark = needs("occt", "h5", "json")
 PRIMITIVES = 6000 + np.pi * (32 + 96 + 500 / 3 + 64 * np.pi)
 ASSEMBLY = 2 * 6000 + 5 * 32 * np.pi
 
+MESH = "-o", "ply:content=mesh"
+
 
 def read_ply(path):
     header, body = Path(path).read_bytes().split(b"end_header\n")
@@ -60,7 +62,7 @@ def test_ply_is_watertight(name, volume, via):
     if via == "foreign":
         with h5py.File(source, "r+") as file:
             del file["parts/part_001/absconv"]
-    points, triangles, face_ids = read_ply(convert(source, "a.ply"))
+    points, triangles, face_ids = read_ply(convert(source, "a.ply", *MESH))
     assert is_watertight(triangles)
     assert brep.volume(points, triangles) == pytest.approx(volume, rel=0.01)
     assert set(face_ids) == set(range(report(source)["counts"]["faces"]))
@@ -69,7 +71,7 @@ def test_ply_is_watertight(name, volume, via):
 def test_face_ids_are_the_order_of_the_hdf5_file():
     source = FIXTURES / "two_roots.step"
     meshes = [mesh for part in brep.parts(convert(source, "a.h5")) for mesh in part["mesh"]]
-    points, triangles, face_ids = read_ply(convert(source, "a.ply"))
+    points, triangles, face_ids = read_ply(convert(source, "a.ply", *MESH))
     for face, mesh in enumerate(meshes):
         assert np.allclose(points[triangles[face_ids == face]], mesh["points"][mesh["triangle"]])
 
@@ -77,7 +79,9 @@ def test_face_ids_are_the_order_of_the_hdf5_file():
 @pytest.mark.parametrize("options", ["", "ascii", "precision=float,colors", "ascii,colors"])
 def test_an_independent_reader_takes_ply(options):
     source = FIXTURES / "assembly.step"
-    mesh = trimesh.load(convert(source, "a.ply", "-o", f"ply:{options}"), process=False)
+    mesh = trimesh.load(
+        convert(source, "a.ply", "-o", f"ply:content=mesh,{options}"), process=False
+    )
     assert mesh.is_watertight and mesh.volume == pytest.approx(ASSEMBLY, rel=0.01)
 
 
@@ -94,7 +98,7 @@ def test_obj_normals_agree_with_the_winding(name, via_h5):
 
 
 def test_a_mirrored_instance_is_not_inside_out():
-    points, triangles, face_ids = read_ply(convert(FIXTURES / "placed.brep", "a.ply"))
+    points, triangles, face_ids = read_ply(convert(FIXTURES / "placed.brep", "a.ply", *MESH))
     for copy, scale in enumerate([1, 1, 1, 2.5]):
         solids = triangles[(face_ids // 17 == copy) & (face_ids % 17 < 13)]
         assert brep.volume(points, solids) == pytest.approx(PRIMITIVES * scale**3, rel=0.01)
@@ -131,4 +135,4 @@ def test_a_mesh_that_cannot_be_had_is_explained():
     bare = convert(BUILD / "examples/duct.step", "a.h5", "-o", "h5:mesh=no")
     assert "lacks the mesh that obj needs" in refusal("-o", "obj", bare)
     assert "occt-mesh works only on" in refusal("-f", "occt-mesh", "-O", "b.h5", bare)
-    assert "has no faces" in refusal("-O", "a.ply", FIXTURES / "wireframe.step")
+    assert "has no faces" in refusal(*MESH, "-O", "a.ply", FIXTURES / "wireframe.step")

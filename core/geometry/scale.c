@@ -43,6 +43,15 @@ static void parameter_factors(const abs_body *body, const abs_surface *surface, 
             parameter_factor(&body->basis_curves.items[surface->swept.curve], factor);
 }
 
+void abs_parameter_factors(const abs_body *body, abs_entity entity, uint32_t index, double factor,
+                           double by[2])
+{
+    if (entity == ABS_FACE)
+        parameter_factors(body, &body->surfaces.items[index], factor, by);
+    else
+        by[0] = by[1] = parameter_factor(&body->curves.items[index], factor);
+}
+
 static void scale_curve(abs_body *body, abs_curve *curve, double factor)
 {
     multiply(curve->interval, 2, parameter_factor(curve, factor));
@@ -207,7 +216,7 @@ bool abs_body_scale(abs_body *body, double factor)
     bool *done = calloc((size_t)body->halfedges.count + 1, sizeof *done);
     if (!done)
         return false;
-    abs_body_detach(body);
+    body->attachment.scale *= factor;
     for (uint32_t i = 0; i < body->faces.count; i++)
         scale_face(body, i, factor, done);
     free(done);

@@ -1,6 +1,30 @@
-/* Arithmetic on vectors of three doubles. */
+/* Arithmetic on numbers, and on vectors of three doubles. */
 #ifndef CORE_VECTOR_H
 #define CORE_VECTOR_H
+
+#include <math.h>
+
+/* Unlike fmin() and fmax(), each of these is one instruction. With a NaN, they return `b`. */
+static inline double lesser(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+static inline double greater(double a, double b)
+{
+    return a > b ? a : b;
+}
+
+static inline double clamp(double x, double low, double high)
+{
+    return lesser(greater(x, low), high);
+}
+
+/* Exactly `a` and `b` at the shares 0 and 1. */
+static inline double mix(double a, double b, double share)
+{
+    return share == 1 ? b : a + share * (b - a);
+}
 
 static inline double dot(const double a[3], const double b[3])
 {
@@ -24,6 +48,38 @@ static inline void negate(double a[3])
 {
     for (int i = 0; i < 3; i++)
         a[i] = -a[i];
+}
+
+static inline void set_scaled(double result[3], double factor, const double a[3])
+{
+    for (int i = 0; i < 3; i++)
+        result[i] = factor * a[i];
+}
+
+static inline void add_scaled(double sum[3], double factor, const double a[3])
+{
+    for (int i = 0; i < 3; i++)
+        sum[i] += factor * a[i];
+}
+
+static inline double norm(const double a[3])
+{
+    return sqrt(dot(a, a));
+}
+
+static inline double distance_between(const double a[3], const double b[3])
+{
+    double difference[3];
+    subtract(a, b, difference);
+    return norm(difference);
+}
+
+/* A zero vector stays as it is. */
+static inline void normalize(double a[3])
+{
+    const double length = norm(a);
+    if (length > 0)
+        set_scaled(a, 1 / length, a);
 }
 
 #endif

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 typedef ABS_ARRAY(char) any_array;
 
@@ -43,6 +44,19 @@ bool abs_array_extend(void *array, size_t item_size, const void *source, size_t 
     if (added)
         memcpy(added, source, n * item_size);
     return added != NULL;
+}
+
+void *abs_allocate(size_t size)
+{
+#ifdef MADV_HUGEPAGE
+    const size_t huge_page = (size_t)2 << 20;
+    void *memory = NULL;
+    if (size >= huge_page && posix_memalign(&memory, huge_page, size) == 0) {
+        madvise(memory, size / huge_page * huge_page, MADV_HUGEPAGE);
+        return memory;
+    }
+#endif
+    return malloc(size);
 }
 
 bool abs_strings_add(abs_strings *list, const char *text)

@@ -39,6 +39,14 @@ bool abs_next_instance(const abs_model *model, abs_placed *at)
     return false;
 }
 
+bool abs_next_instance_in(const abs_model *model, abs_range parts, abs_placed *at)
+{
+    while (abs_next_instance(model, at))
+        if (at->part_index >= parts.first)
+            return at->part_index - parts.first < parts.count;
+    return false;
+}
+
 abs_mesh_point abs_placed_point(const abs_placed *at, uint32_t point)
 {
     abs_mesh_point placed = at->body->mesh.points.items[point];

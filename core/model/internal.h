@@ -11,6 +11,10 @@ void abs_body_detach(abs_body *body);
 
 void abs_move_mesh_point(const abs_transform *transform, abs_mesh_point *point);
 
+/* What the parameters of a face or an edge are multiplied by when its body is scaled. */
+void abs_parameter_factors(const abs_body *body, abs_entity entity, uint32_t index, double factor,
+                           double by[2]);
+
 bool abs_body_copy_attributes(abs_body *copy, const abs_body *body);
 void abs_body_free_attributes(abs_body *body);
 

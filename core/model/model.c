@@ -25,6 +25,7 @@ static void free_part(abs_part *part)
         free(part->nodes.items[i].product);
         free(part->nodes.items[i].occurrence);
     }
+    abs_cloud_clear(&part->cloud);
     free(part->bodies.items);
     free(part->instances.items);
     free(part->nodes.items);
@@ -51,6 +52,8 @@ void abs_model_free(abs_model *model)
 abs_part *abs_model_add_part(abs_model *model, const char *name)
 {
     abs_part *part = calloc(1, sizeof *part);
+    if (part)
+        part->rescaling.scale = 1;
     if (part && abs_copy_name(&part->name, name) && ABS_EXTEND(model->parts, &part, 1))
         return part;
     free_part(part);
@@ -124,17 +127,35 @@ const char *abs_model_unit(const abs_model *model)
     return unit ? unit : "mm";
 }
 
-unsigned abs_model_layers(const abs_model *model)
+static unsigned layers_of(const abs_part *const *parts, size_t count)
 {
-    bool has_brep = false, has_mesh = false, lacks_mesh = false;
-    for (uint32_t p = 0; p < model->parts.count; p++) {
-        const abs_part *part = model->parts.items[p];
-        for (uint32_t b = 0; b < part->bodies.count; b++) {
-            const abs_body *body = part->bodies.items[b];
-            has_brep |= body->vertices.count > 0 || body->faces.count > 0;
-            has_mesh |= body->mesh.patches.count > 0;
-            lacks_mesh |= body->mesh.patches.count < body->faces.count;
+    unsigned layers = 0, lacking = 0;
+    for (size_t p = 0; p < count; p++) {
+        layers |= parts[p]->cloud.count > 0 ? ABS_LAYER_POINTS : 0;
+        for (uint32_t b = 0; b < parts[p]->bodies.count; b++) {
+            const abs_body *body = parts[p]->bodies.items[b];
+            layers |= body->vertices.count > 0 || body->faces.count > 0 ? ABS_LAYER_BREP : 0;
+            layers |= body->mesh.patches.count > 0 ? ABS_LAYER_MESH : 0;
+            lacking |= body->mesh.patches.count < body->faces.count ? ABS_LAYER_MESH : 0;
         }
     }
-    return (has_brep ? ABS_LAYER_BREP : 0) | (has_mesh && !lacks_mesh ? ABS_LAYER_MESH : 0);
+    return layers & ~lacking;
+}
+
+unsigned abs_model_layers(const abs_model *model)
+{
+    return layers_of((const abs_part *const *)model->parts.items, model->parts.count);
+}
+
+unsigned abs_part_layers(const abs_part *part)
+{
+    return layers_of(&part, 1);
+}
+
+const abs_cloud *abs_model_first_cloud(const abs_model *model)
+{
+    for (uint32_t i = 0; i < model->parts.count; i++)
+        if (model->parts.items[i]->cloud.count > 0)
+            return &model->parts.items[i]->cloud;
+    return NULL;
 }

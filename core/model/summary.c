@@ -49,6 +49,7 @@ bool abs_summary_add(abs_summary *summary, const abs_part *part)
     free(uses);
     add_bounds(summary, part);
     summary->parts++;
+    summary->points += part->cloud.count;
     summary->bodies += part->bodies.count;
     summary->instances += part->instances.count;
     return whole;

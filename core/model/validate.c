@@ -268,6 +268,9 @@ static const char *assembly_fault(const abs_part *part, uint64_t totals[ABS_ENTI
 {
     if (!abs_all_finite(part->bounds[0], 3) || !abs_all_finite(part->bounds[1], 3))
         return "the bounds are not finite";
+    if (!(part->rescaling.scale > 0) || !abs_all_finite(&part->rescaling.scale, 1) ||
+        !abs_all_finite(part->rescaling.offset, 3))
+        return "the record of its rescaling is not positive and finite";
     for (uint32_t i = 0; i < part->nodes.count; i++)
         if (part->nodes.items[i].parent != ABS_NONE && part->nodes.items[i].parent >= i)
             return "a node of the assembly comes before its parent";
@@ -303,6 +306,7 @@ static bool locate_fault(abs_validation *result, const char *fault, uint32_t par
 bool abs_validate(const abs_model *model, abs_validation *result)
 {
     uint64_t totals[ABS_ENTITY_COUNT] = {0};
+    const abs_cloud *first_cloud = abs_model_first_cloud(model);
     *result = (abs_validation){0};
     for (uint32_t p = 0; p < model->parts.count; p++) {
         const abs_part *part = model->parts.items[p];
@@ -312,6 +316,7 @@ bool abs_validate(const abs_model *model, abs_validation *result)
                 return locate_fault(result, result->fault, p,
                                     part->bodies.count > 1 ? b : ABS_NONE);
         const char *fault = assembly_fault(part, totals);
+        fault = fault ? fault : abs_cloud_fault(&part->cloud, first_cloud);
         if (fault)
             return locate_fault(result, fault, p, ABS_NONE);
     }

@@ -2,6 +2,8 @@
 #ifndef CORE_MODEL_VALIDATE_H
 #define CORE_MODEL_VALIDATE_H
 
+#include <abs/cloud.h>
+
 #include "model/internal.h"
 
 bool abs_all_finite(const double *values, size_t count);
@@ -13,5 +15,8 @@ static inline bool abs_range_fits(abs_range range, uint32_t size)
 
 const char *abs_curve_fault(const abs_body *body, const abs_curve *curve, uint32_t dimension);
 const char *abs_surface_fault(const abs_body *body, const abs_surface *surface);
+
+/* `first` is the model's first cloud that has points. */
+const char *abs_cloud_fault(const abs_cloud *cloud, const abs_cloud *first);
 
 #endif

@@ -6,10 +6,16 @@ static const char not_finite[] = "has a number that is not finite";
 
 bool abs_all_finite(const double *values, size_t count)
 {
-    for (size_t i = 0; i < count; i++)
-        if (!isfinite(values[i]))
-            return false;
-    return true;
+    /* Zero times a number is 0 only if that is finite. Four sums, as this runs over whole clouds.
+     */
+    double sums[4] = {0};
+    size_t i = 0;
+    for (; i + 4 <= count; i += 4)
+        for (size_t k = 0; k < 4; k++)
+            sums[k] += 0 * values[i + k];
+    for (; i < count; i++)
+        sums[0] += 0 * values[i];
+    return sums[0] + sums[1] + sums[2] + sums[3] == 0;
 }
 
 static const char *reals_fault(const abs_body *body, uint32_t first, size_t count)

@@ -47,6 +47,11 @@ void abs_context_set_max_input_size(abs_context *context, uint64_t bytes)
     context->max_input_size = bytes;
 }
 
+void abs_context_set_threads(abs_context *context, unsigned threads)
+{
+    context->threads = threads;
+}
+
 void abs_context_watch_temporaries(abs_context *context, abs_temporary_function *watch, void *user)
 {
     context->watch = watch;

@@ -32,6 +32,7 @@ struct abs_context {
     abs_temporary_function *watch;
     void *watch_user;
     bool strict;
+    unsigned threads;
     uint64_t max_input_size;
     locale_t c_locale;
 
@@ -101,6 +102,7 @@ bool abs_make_folders(const char *path);
 typedef struct {
     double number;
     char *text;
+    uint64_t members; /* of a set: a bit for each choice */
 } option_value;
 
 /* Parses "key=value,..." over the defaults, into one value for each row of the stage's table. */
@@ -116,6 +118,7 @@ struct abs_job {
     option_value *values;
     abs_strings *warnings; /* NULL sends them to the log */
     abs_strings scratch_files;
+    abs_range parts;
     locale_t outer_locale;
 };
 
@@ -163,6 +166,7 @@ void abs_output_release(abs_context *context, abs_output *output);
 typedef struct {
     const abs_stage *stage; /* the first of that name; NULL for "any reader" */
     char *options;
+    bool split; /* whether a writer makes a file for each part */
 } stage_request;
 
 abs_status abs_request_parse(abs_context *context, abs_stage_kind kind, const char *spec,
@@ -173,11 +177,31 @@ abs_status abs_run_reader(abs_context *context, const stage_request *request, co
                           abs_model **model, abs_strings *raised);
 abs_status abs_run_filter(abs_context *context, const stage_request *request, abs_model *model,
                           abs_strings *raised);
+
+/* Adds the layers that the writer needs or wants to the model, and stores which they are. */
 abs_status abs_prepare_writer(abs_context *context, const stage_request *request, abs_model *model,
-                              abs_strings *raised);
+                              unsigned *needs, unsigned *wants, abs_strings *raised);
 
 abs_status abs_run_writer(abs_context *context, const stage_request *request,
-                          const abs_model *model, abs_output *output);
+                          const abs_model *model, abs_range parts, abs_output *output);
+
+/* --- destination.c --- */
+
+typedef struct {
+    const stage_request *writer;
+    char *path; /* from malloc(); NULL counts as out of memory */
+    bool exclusive;
+    const file_set *inputs, *outputs; /* which it must not replace; either may be NULL */
+    unsigned needs;                   /* a part without these layers gets no file of its own */
+    ABS_ARRAY(abs_output) files;
+} destination;
+
+/* In this order. Opening comes before the work, and finds what is wrong with the place. */
+abs_status abs_destination_open(abs_context *context, destination *to);
+abs_status abs_destination_check(abs_context *context, const destination *to);
+abs_status abs_destination_write(abs_context *context, destination *to, const abs_model *model);
+abs_status abs_destination_commit(abs_context *context, destination *to);
+void abs_destination_release(abs_context *context, destination *to);
 
 /* --- naming.c --- */
 

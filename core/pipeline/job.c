@@ -47,6 +47,16 @@ const char *abs_job_input_name(const abs_job *job)
     return job->context->subject;
 }
 
+unsigned abs_job_threads(const abs_job *job)
+{
+    return job->context->threads;
+}
+
+abs_range abs_job_parts(const abs_job *job)
+{
+    return job->parts;
+}
+
 const char *abs_job_error(const abs_job *job)
 {
     return job->context->error;
@@ -101,4 +111,13 @@ abs_status abs_too_large(abs_context *context)
 abs_status abs_job_too_large(abs_job *job)
 {
     return abs_too_large(job->context);
+}
+
+unsigned abs_job_mesh_or_points(const abs_job *job, const abs_model *model, unsigned usual)
+{
+    const char *content = abs_job_text(job, "content");
+    const unsigned latest = model->latest_layers & (ABS_LAYER_MESH | ABS_LAYER_POINTS);
+    if (strcmp(content, "auto") != 0)
+        return strcmp(content, "mesh") == 0 ? ABS_LAYER_MESH : ABS_LAYER_POINTS;
+    return latest == ABS_LAYER_MESH || latest == ABS_LAYER_POINTS ? latest : usual;
 }

@@ -67,6 +67,34 @@ static abs_status parse_text(abs_context *context, const abs_option *option, con
     return value->text ? ABS_OK : abs_out_of_memory(context);
 }
 
+static uint64_t member_bit(const abs_option *option, const char *word, size_t length)
+{
+    const char *found = abs_list_find(option->choices, word, length);
+    uint64_t bit = found != NULL;
+    for (const char *c = option->choices; found && c < found; c++)
+        bit <<= *c == '|';
+    return bit;
+}
+
+static abs_status parse_set(abs_context *context, const abs_option *option, const char *text,
+                            option_value *value)
+{
+    value->members = 0;
+    for (const char *word = text;; word++) {
+        const size_t length = strcspn(word, "+");
+        const uint64_t bits =
+            abs_list_find("all", word, length) ? UINT64_MAX : member_bit(option, word, length);
+        if (!bits && !abs_list_find("none", word, length))
+            return abs_misuse(context,
+                              "%s must be all, none, or some of %s joined by +, not '%.*s'",
+                              option->name, option->choices, (int)length, word);
+        value->members |= bits;
+        word += length;
+        if (!*word)
+            return ABS_OK;
+    }
+}
+
 static abs_status parse_value(abs_context *context, const abs_option *option, const char *text,
                               option_value *value)
 {
@@ -76,6 +104,8 @@ static abs_status parse_value(abs_context *context, const abs_option *option, co
     case ABS_OPTION_INTEGER:
     case ABS_OPTION_REAL:
         return parse_number(context, option, text, value);
+    case ABS_OPTION_SET:
+        return parse_set(context, option, text, value);
     default:
         return parse_text(context, option, text, value);
     }
@@ -160,4 +190,11 @@ const char *abs_job_text(const abs_job *job, const char *option)
 {
     const char *text = job->values[option_index(job->stage, option)].text;
     return text ? text : "";
+}
+
+bool abs_job_includes(const abs_job *job, const char *option, const char *choice)
+{
+    const size_t index = option_index(job->stage, option);
+    const uint64_t members = job->values[index].members;
+    return members && (members & member_bit(&job->stage->options[index], choice, strlen(choice)));
 }

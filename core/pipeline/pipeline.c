@@ -71,33 +71,42 @@ abs_status abs_filter(abs_context *context, const char *spec, abs_model *model)
     return report(context, status, &raised);
 }
 
-static abs_status write_all(abs_context *context, const stage_request *writers, abs_output *outputs,
-                            uint32_t count, abs_model *model, abs_strings *raised)
+static bool is_report(const stage_request *writer)
+{
+    return writer->stage->flags & ABS_STAGE_REPORT;
+}
+
+static abs_status write_all(abs_context *context, destination *places, uint32_t count,
+                            abs_model *model, unsigned *written, abs_strings *raised)
 {
     abs_status status = ABS_OK;
+    for (uint32_t i = 0; status == ABS_OK && i < count; i++) {
+        unsigned wants = 0;
+        status =
+            abs_prepare_writer(context, places[i].writer, model, &places[i].needs, &wants, raised);
+        *written |= is_report(places[i].writer) ? ~0U : places[i].needs | wants;
+    }
     for (uint32_t i = 0; status == ABS_OK && i < count; i++)
-        status = abs_prepare_writer(context, &writers[i], model, raised);
+        status = abs_destination_write(context, &places[i], model);
     for (uint32_t i = 0; status == ABS_OK && i < count; i++)
-        status = abs_run_writer(context, &writers[i], model, &outputs[i]);
-    for (uint32_t i = 0; status == ABS_OK && i < count; i++)
-        status = abs_output_commit(context, &outputs[i]);
+        status = abs_destination_commit(context, &places[i]);
     return status;
 }
 
 abs_status abs_write(abs_context *context, const char *spec, abs_model *model, const char *path)
 {
     stage_request request = {0};
-    abs_output output = {0};
+    destination place = {.writer = &request, .path = strdup(path)};
     abs_strings raised = {0};
     abs_status status = abs_request_parse(context, ABS_WRITER,
                                           spec ? spec : abs_writer_for(context, path), &request);
     if (status == ABS_OK)
         status = check_model(context, model);
     if (status == ABS_OK)
-        status = abs_output_init(context, &output, path, false);
+        status = abs_destination_open(context, &place);
     if (status == ABS_OK)
-        status = write_all(context, &request, &output, 1, model, &raised);
-    abs_output_release(context, &output);
+        status = write_all(context, &place, 1, model, &(unsigned){0}, &raised);
+    abs_destination_release(context, &place);
     free(request.options);
     return report(context, status, &raised);
 }
@@ -199,11 +208,6 @@ abs_status abs_pipeline_protect(abs_pipeline *pipeline, const char *path)
     return remember(pipeline->context, &pipeline->inputs, path);
 }
 
-static bool is_report(const stage_request *writer)
-{
-    return writer->stage->flags & ABS_STAGE_REPORT;
-}
-
 /* A report goes to standard output, unless a place is given and only reports are written. */
 static bool is_printed(const abs_pipeline *pipeline, const stage_request *writer)
 {
@@ -233,36 +237,22 @@ static abs_status check_plan(const abs_pipeline *pipeline, const char *input)
     return ABS_OK;
 }
 
-static abs_status check_unprotected(const abs_pipeline *pipeline, const char *path)
-{
-    struct stat status;
-    if (!path || strcmp(path, "-") == 0 || stat(path, &status) != 0)
-        return ABS_OK;
-    if (abs_file_set_has(&pipeline->inputs, &status))
-        return abs_fail(pipeline->context, "%s is an input; name another output with -O or -d",
-                        path);
-    if (!pipeline->file && abs_file_set_has(&pipeline->outputs, &status))
-        return abs_fail(pipeline->context, "%s was just written for another input; use -O", path);
-    return ABS_OK;
-}
-
 static abs_status plan_output(const abs_pipeline *pipeline, const stage_request *writer,
-                              const char *input, abs_output *output)
+                              const char *input, destination *place)
 {
     abs_context *context = pipeline->context;
     const char *given = is_printed(pipeline, writer) ? "-" : pipeline->file;
-    char *path =
-        given ? strdup(given) : abs_derive_name(context, input, pipeline->folder, writer->stage);
-    if (!path)
-        return abs_out_of_memory(context);
-    abs_status status = check_unprotected(pipeline, path);
-    if (status == ABS_OK)
-        status = abs_output_init(context, output, path, !given && !pipeline->force);
-    free(path);
-    return status;
+    *place = (destination){
+        .writer = writer,
+        .path = given ? strdup(given)
+                      : abs_derive_name(context, input, pipeline->folder, writer->stage),
+        .exclusive = (!given || writer->split) && !pipeline->force,
+        .inputs = &pipeline->inputs,
+        .outputs = pipeline->file ? NULL : &pipeline->outputs};
+    return abs_destination_open(context, place);
 }
 
-static abs_status plan_outputs(abs_pipeline *pipeline, const char *input, abs_output *outputs)
+static abs_status plan_outputs(abs_pipeline *pipeline, const char *input, destination *places)
 {
     abs_context *context = pipeline->context;
     struct stat file;
@@ -272,27 +262,31 @@ static abs_status plan_outputs(abs_pipeline *pipeline, const char *input, abs_ou
         return abs_fail(context, "cannot create %s: %s", pipeline->folder, strerror(errno));
     abs_status status = abs_pipeline_protect(pipeline, input);
     for (uint32_t i = 0; status == ABS_OK && i < pipeline->writers.count; i++)
-        status = plan_output(pipeline, &pipeline->writers.items[i], input, &outputs[i]);
+        status = plan_output(pipeline, &pipeline->writers.items[i], input, &places[i]);
     return status;
 }
 
-static abs_status convert(abs_pipeline *pipeline, const char *input, abs_output *outputs,
+static abs_status convert(abs_pipeline *pipeline, const char *input, destination *places,
                           abs_strings *raised)
 {
     abs_context *context = pipeline->context;
     const uint32_t count = pipeline->writers.count;
     abs_model *model = NULL;
+    unsigned written = 0;
     abs_status status = abs_run_reader(context, &pipeline->reader, input, &model, raised);
     /* Again, because the reader may have opened further files. */
     for (uint32_t i = 0; status == ABS_OK && i < count; i++)
-        status = check_unprotected(pipeline, outputs[i].target);
+        status = abs_destination_check(context, &places[i]);
     for (uint32_t i = 0; status == ABS_OK && i < pipeline->filters.count; i++)
         status = abs_run_filter(context, &pipeline->filters.items[i], model, raised);
     if (status == ABS_OK)
-        status = write_all(context, pipeline->writers.items, outputs, count, model, raised);
-    for (uint32_t i = 0; status == ABS_OK && i < count; i++)
-        if (outputs[i].target)
-            status = remember(context, &pipeline->outputs, outputs[i].target);
+        status = write_all(context, places, count, model, &written, raised);
+    if (status == ABS_OK && (model->latest_layers & ~written & ABS_LAYER_POINTS))
+        abs_strings_add(raised, "no output holds the points; add -o ply or -o npz");
+    for (uint32_t i = 0; i < count; i++)
+        for (uint32_t k = 0; status == ABS_OK && k < places[i].files.count; k++)
+            if (places[i].files.items[k].target)
+                status = remember(context, &pipeline->outputs, places[i].files.items[k].target);
     abs_model_free(model);
     return status;
 }
@@ -307,18 +301,18 @@ abs_status abs_pipeline_run(abs_pipeline *pipeline, const char *path)
         status = check_plan(pipeline, path);
     if (status != ABS_OK)
         return status;
-    abs_output *outputs = calloc((size_t)pipeline->writers.count + 1, sizeof *outputs);
-    if (!outputs)
+    destination *places = calloc((size_t)pipeline->writers.count + 1, sizeof *places);
+    if (!places)
         return abs_out_of_memory(context);
 
     abs_strings raised = {0};
     context->subject = input_title(path);
     context->inputs = &pipeline->inputs;
-    status = plan_outputs(pipeline, path, outputs);
+    status = plan_outputs(pipeline, path, places);
     if (status == ABS_OK)
-        status = convert(pipeline, path, outputs, &raised);
+        status = convert(pipeline, path, places, &raised);
     for (uint32_t i = 0; i < pipeline->writers.count; i++)
-        abs_output_release(context, &outputs[i]);
-    free(outputs);
+        abs_destination_release(context, &places[i]);
+    free(places);
     return report(context, status, &raised);
 }

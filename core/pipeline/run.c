@@ -18,8 +18,10 @@ abs_status abs_request_parse(abs_context *context, abs_stage_kind kind, const ch
     if (stage)
         status = abs_options_parse(context, stage, options, &values);
     if (status == ABS_OK) {
+        const abs_job job = {.stage = stage, .values = values};
+        *request = (stage_request){
+            stage, options, (stage->flags & ABS_STAGE_SPLITS) && abs_job_flag(&job, "split")};
         abs_options_free(stage, values);
-        *request = (stage_request){stage, options};
     } else {
         free(options);
     }
@@ -213,19 +215,19 @@ static bool has_faces(const abs_model *model)
 }
 
 /* Makes what it can of the `wanted` layers with the best filters, and fails if one that `user`
- * needs is still missing. */
-static abs_status provide_layers(abs_context *context, const abs_stage *user, unsigned wanted,
-                                 abs_model *model, abs_strings *raised)
+ * `needs` is still missing. */
+static abs_status provide_layers(abs_context *context, const abs_stage *user, unsigned needs,
+                                 unsigned wanted, abs_model *model, abs_strings *raised)
 {
     const abs_stage *stage = NULL;
-    wanted |= user->needs;
+    wanted |= needs;
     for (size_t i = 0; (stage = abs_stage_at(context, i)); i++)
         if (stage->kind == ABS_FILTER && stage != user && (stage->makes & wanted) &&
             (stage->makes & wanted & ~abs_model_layers(model)) &&
             try_filter(context, stage, NULL, model, raised) == ABS_FAILED)
             return ABS_FAILED;
 
-    const unsigned missing = user->needs & ~abs_model_layers(model);
+    const unsigned missing = needs & ~abs_model_layers(model);
     if (!missing)
         return ABS_OK;
     if (missing & ABS_LAYER_BREP)
@@ -242,12 +244,14 @@ abs_status abs_run_filter(abs_context *context, const stage_request *request, ab
                           abs_strings *raised)
 {
     const abs_stage *stage = NULL;
-    if (provide_layers(context, request->stage, 0, model, raised) != ABS_OK)
+    if (provide_layers(context, request->stage, request->stage->needs, 0, model, raised) != ABS_OK)
         return ABS_FAILED;
     abs_status status = ABS_DECLINED;
     for (size_t i = 0; status == ABS_DECLINED && (stage = abs_stage_at(context, i)); i++)
         if (answers(stage, request))
             status = try_filter(context, stage, request->options, model, raised);
+    if (status == ABS_OK && request->stage->makes)
+        model->latest_layers = request->stage->makes;
     if (status != ABS_DECLINED)
         return status;
     if (!has_attachments(model, request->stage->attachment))
@@ -259,23 +263,25 @@ abs_status abs_run_filter(abs_context *context, const stage_request *request, ab
 /* --- Writers --- */
 
 abs_status abs_prepare_writer(abs_context *context, const stage_request *request, abs_model *model,
-                              abs_strings *raised)
+                              unsigned *needs, unsigned *wants, abs_strings *raised)
 {
     const abs_stage *writer = request->stage;
     abs_job job;
     if (abs_job_begin(&job, context, writer, request->options) != ABS_OK)
         return ABS_FAILED;
-    const unsigned wanted = writer->wants ? writer->wants(&job) : 0;
+    *needs = writer->needs | (writer->chooses ? writer->chooses(&job, model) : 0);
+    *wants = writer->wants ? writer->wants(&job) : 0;
     abs_job_end(&job, ABS_OK);
-    return provide_layers(context, writer, wanted, model, raised);
+    return provide_layers(context, writer, *needs, *wants, model, raised);
 }
 
 abs_status abs_run_writer(abs_context *context, const stage_request *request,
-                          const abs_model *model, abs_output *output)
+                          const abs_model *model, abs_range parts, abs_output *output)
 {
     abs_job job;
     if (abs_job_begin(&job, context, request->stage, request->options) != ABS_OK)
         return ABS_FAILED;
+    job.parts = parts;
     abs_job_note(&job, "writing %s", abs_output_title(output));
     abs_status status = request->stage->write(&job, model, output);
     if (status == ABS_OK)

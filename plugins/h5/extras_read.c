@@ -169,6 +169,18 @@ static void read_attributes(store *s, hid_t parent, abs_entity entity, uint64_t 
     store_close(s, group);
 }
 
+static void read_rescaling(store *s, hid_t group, abs_part *part)
+{
+    block numbers = {0};
+    if (store_read(s, group, "rescaling", AS_F64, &numbers) && !s->failed) {
+        if (numbers.count == 4)
+            memcpy(&part->rescaling, numbers.values, sizeof part->rescaling);
+        else
+            store_reject(s, group, "rescaling", "has the wrong number of values");
+    }
+    block_clear(&numbers);
+}
+
 void read_part_extras(store *s, hid_t group, const uint64_t totals[ABS_ENTITY_COUNT],
                       abs_part *part, part_extras *extras)
 {
@@ -179,6 +191,7 @@ void read_part_extras(store *s, hid_t group, const uint64_t totals[ABS_ENTITY_CO
     read_column(s, own, "name", AS_TEXT, 1, &name);
     part->name = s->failed ? NULL : copy_text(s, &name, 0);
     block_clear(&name);
+    read_rescaling(s, own, part);
 
     read_instances(s, own, extras);
     if (!s->failed && instances_fit(extras, totals)) {

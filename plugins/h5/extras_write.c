@@ -162,6 +162,8 @@ void write_part_extras(store *s, hid_t group, const abs_part *part, const instan
     const hid_t extras = store_create_group(s, group, EXTRAS_GROUP);
     const char *name = part->name ? part->name : "";
     store_write(s, extras, "name", AS_TEXT, AS_TEXT, SCALAR, &name);
+    if (abs_part_is_rescaled(part))
+        store_write(s, extras, "rescaling", AS_F64, AS_F64, VECTOR(4), &part->rescaling);
     write_nodes(s, extras, part);
     write_instances(s, extras, part, plan);
     write_bodies(s, extras, part, plan);

@@ -1,4 +1,5 @@
 /* A summary for programs: one JSON object, on one line unless it is to be pretty. */
+#include <abs/measure.h>
 #include <abs/plugin.h>
 #include <abs/summary.h>
 #include <abs/text.h>
@@ -42,15 +43,33 @@ static bool add_counts(cJSON *parent, const abs_summary *sum)
            add_count(counts, "border_edges", sum->border_edges) &&
            add_count(counts, "nonmanifold_edges", sum->nonmanifold_edges) &&
            add_count(counts, "triangles", sum->triangles) &&
-           add_count(counts, "meshed_faces", sum->meshed_faces);
+           add_count(counts, "meshed_faces", sum->meshed_faces) &&
+           add_count(counts, "points", sum->points);
 }
 
-static bool add_summary(cJSON *parent, const abs_summary *sum)
+static bool add_point(cJSON *parent, const char *key, const double point[3])
+{
+    return add_item(parent, key, cJSON_CreateDoubleArray(point, 3));
+}
+
+static bool add_totals(cJSON *parent, const abs_totals *totals)
 {
     cJSON *bounds = cJSON_AddArrayToObject(parent, "bounds");
-    bool whole = add_item(bounds, NULL, cJSON_CreateDoubleArray(sum->bounds[0], 3)) &&
-                 add_item(bounds, NULL, cJSON_CreateDoubleArray(sum->bounds[1], 3)) &&
-                 add_counts(parent, sum);
+    bool whole = add_point(bounds, NULL, totals->bounds[0]) &&
+                 add_point(bounds, NULL, totals->bounds[1]) &&
+                 cJSON_AddNumberToObject(parent, "volume", totals->solids.size) &&
+                 cJSON_AddNumberToObject(parent, "area", totals->faces.size) &&
+                 cJSON_AddNumberToObject(parent, "length", totals->edges.size) &&
+                 add_point(parent, "centroid", abs_totals_centroid(totals));
+    cJSON *classes = cJSON_AddObjectToObject(parent, "edge_classes");
+    for (abs_edge_class kind = 0; kind < ABS_EDGE_CLASS_COUNT; kind++)
+        whole = whole && add_count(classes, abs_edge_class_name(kind), totals->edge_classes[kind]);
+    return whole;
+}
+
+static bool add_summary(cJSON *parent, const abs_summary *sum, const abs_totals *totals)
+{
+    bool whole = add_totals(parent, totals) && add_counts(parent, sum);
     cJSON *surfaces = cJSON_AddObjectToObject(parent, "surfaces");
     for (abs_surface_type type = 0; type < ABS_SURFACE_TYPE_COUNT; type++)
         whole = whole && add_count(surfaces, abs_surface_type_name(type), sum->surfaces[type]);
@@ -60,7 +79,14 @@ static bool add_summary(cJSON *parent, const abs_summary *sum)
     return whole;
 }
 
-static bool add_parts(cJSON *root, const abs_model *model)
+static bool add_rescaling(cJSON *parent, const abs_similarity *by)
+{
+    cJSON *rescaling = cJSON_AddObjectToObject(parent, "rescaling");
+    return cJSON_AddNumberToObject(rescaling, "scale", by->scale) &&
+           add_point(rescaling, "offset", by->offset);
+}
+
+static bool add_parts(cJSON *root, const abs_model *model, abs_survey **surveys)
 {
     cJSON *parts = cJSON_AddArrayToObject(root, "parts");
     bool whole = parts != NULL;
@@ -68,21 +94,69 @@ static bool add_parts(cJSON *root, const abs_model *model)
         cJSON *part = add_item(parts, NULL, cJSON_CreateObject());
         abs_summary sum = {0};
         whole = abs_summary_add(&sum, model->parts.items[i]) &&
-                add_text(part, "name", model->parts.items[i]->name) && add_summary(part, &sum);
+                add_text(part, "name", model->parts.items[i]->name) &&
+                add_summary(part, &sum, &surveys[i]->totals) &&
+                add_rescaling(part, &model->parts.items[i]->rescaling);
     }
     return whole;
 }
 
-static bool describe(cJSON *root, const char *file, const abs_model *model)
+/* cJSON writes a NaN as null. */
+static bool add_edge(cJSON *item, const abs_curve *curve, const abs_edge_form *form)
+{
+    return add_text(item, "type", abs_curve_type_name(curve->type)) &&
+           add_text(item, "class", abs_edge_class_name(form->kind)) &&
+           cJSON_AddBoolToObject(item, "sharp", form->sharp) &&
+           cJSON_AddNumberToObject(item, "dihedral", form->dihedral);
+}
+
+static bool add_each(cJSON *root, const abs_model *model, abs_survey **surveys, abs_entity entity,
+                     const char *size)
+{
+    cJSON *list = cJSON_AddArrayToObject(root, abs_entity_plural(entity));
+    bool whole = list != NULL;
+    for (abs_placed at = {0}; whole && abs_next_instance(model, &at);)
+        for (uint32_t i = 0; whole && i < abs_body_count(at.body, entity); i++) {
+            const abs_survey *survey = surveys[at.part_index];
+            const abs_measure measure = abs_placed_measure(survey, &at, entity, i);
+            cJSON *item = add_item(list, NULL, cJSON_CreateObject());
+            whole = cJSON_AddNumberToObject(item, size, measure.size) &&
+                    add_point(item, "centroid", measure.centroid);
+            if (whole && entity == ABS_FACE)
+                whole =
+                    add_text(item, "type", abs_surface_type_name(at.body->surfaces.items[i].type));
+            else if (whole && entity == ABS_EDGE)
+                whole = add_edge(item, &at.body->curves.items[i],
+                                 &survey->bodies[at.instance->body].forms[i]);
+        }
+    return whole;
+}
+
+static bool add_geometry(cJSON *root, const abs_job *job, const abs_model *model)
+{
+    abs_summary sum;
+    abs_totals totals;
+    abs_survey **surveys =
+        abs_surveys_new(model, abs_job_real(job, "angle"), abs_job_threads(job), &totals);
+    bool whole = surveys && abs_summarize(model, &sum) && add_summary(root, &sum, &totals) &&
+                 add_parts(root, model, surveys);
+    if (whole && abs_job_flag(job, "entities"))
+        whole = add_each(root, model, surveys, ABS_SOLID, "volume") &&
+                add_each(root, model, surveys, ABS_FACE, "area") &&
+                add_each(root, model, surveys, ABS_EDGE, "length");
+    abs_surveys_free(surveys);
+    return whole;
+}
+
+static bool describe(cJSON *root, const abs_job *job, const abs_model *model)
 {
     static const char *const keys[] = {ABS_PROPERTY_SOURCE_FORMAT, ABS_PROPERTY_SCHEMA,
                                        ABS_PROPERTY_SYSTEM, ABS_PROPERTY_SOURCE_UNIT};
-    abs_summary sum;
-    bool whole = add_text(root, "file", file);
+    bool whole = add_text(root, "file", abs_job_input_name(job));
     for (size_t i = 0; i < ABS_COUNT_OF(keys); i++)
         whole = whole && add_text(root, keys[i], abs_model_property(model, keys[i]));
     whole = whole && add_text(root, ABS_PROPERTY_UNIT, abs_model_unit(model)) &&
-            abs_summarize(model, &sum) && add_summary(root, &sum) && add_parts(root, model);
+            add_geometry(root, job, model);
     cJSON *warnings = cJSON_AddArrayToObject(root, "warnings");
     for (uint32_t i = 0; i < model->warnings.count; i++)
         whole = whole && add_text(warnings, NULL, model->warnings.items[i]);
@@ -93,7 +167,7 @@ static abs_status write_json(abs_job *job, const abs_model *model, abs_output *o
 {
     cJSON *root = cJSON_CreateObject();
     char *text = NULL;
-    if (describe(root, abs_job_input_name(job), model))
+    if (describe(root, job, model))
         text = abs_job_flag(job, "pretty") ? cJSON_Print(root) : cJSON_PrintUnformatted(root);
     cJSON_Delete(root);
     if (!text)
@@ -107,6 +181,8 @@ static abs_status write_json(abs_job *job, const abs_model *model, abs_output *o
 
 static const abs_option options[] = {
     {"pretty", ABS_OPTION_FLAG, "no", .help = "indent, rather than write one line for each input"},
+    {"entities", ABS_OPTION_FLAG, "no", .help = "list each solid, face and edge"},
+    ABS_SMOOTH_ANGLE_OPTION,
     {0},
 };
 

@@ -146,7 +146,8 @@ private:
 
 void meshBody(abs_body *body, double deflection, double angle)
 {
-    const auto &source = *static_cast<const AttachedShape *>(body->attachment.data);
+    const AttachedShape source = {*static_cast<const TopoDS_Shape *>(body->attachment.data),
+                                  body->attachment.scale};
     BRepTools::Clean(source.shape); // a BREP file may bring a mesh of another fineness
     try {
         BRepMesh_IncrementalMesh(source.shape,
@@ -170,8 +171,8 @@ double longestSide(const abs_part *part)
 
 void attachShape(abs_body *body, const TopoDS_Shape &shape, double scale)
 {
-    body->attachment = {OCCT_ATTACHMENT, new AttachedShape{shape, scale},
-                        [](void *data) { delete static_cast<AttachedShape *>(data); }};
+    body->attachment = {OCCT_ATTACHMENT, new TopoDS_Shape(shape),
+                        [](void *data) { delete static_cast<TopoDS_Shape *>(data); }, scale};
 }
 
 void meshModel(abs_job *job, abs_model *model)

@@ -2,8 +2,11 @@
 #ifndef ABS_ABS_H
 #define ABS_ABS_H
 
+#include <abs/closest.h>
+#include <abs/measure.h>
 #include <abs/model.h>
 #include <abs/navigate.h>
+#include <abs/parallel.h>
 #include <abs/pipeline.h>
 #include <abs/stage.h>
 #include <abs/summary.h>

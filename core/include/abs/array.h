@@ -29,6 +29,9 @@ typedef ABS_ARRAY(char *) abs_strings;
 ABS_API void *abs_array_grow(void *array, size_t item_size, size_t n);
 ABS_API bool abs_array_extend(void *array, size_t item_size, const void *source, size_t n);
 
+/* Like malloc(), but asks for huge pages where that saves a large array most of its page faults. */
+ABS_API void *abs_allocate(size_t size);
+
 /* Appends a copy of `text`, which the list then owns. */
 ABS_API bool abs_strings_add(abs_strings *list, const char *text);
 

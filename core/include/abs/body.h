@@ -71,6 +71,7 @@ typedef struct abs_attachment {
     const char *kind; /* static text, or NULL if there is nothing */
     void *data;
     void (*release)(void *data);
+    double scale; /* what the lengths in `data` are multiplied by in the body */
 } abs_attachment;
 
 /* Later releases append members, so only the library allocates a body. It owns all of them. */
@@ -112,8 +113,8 @@ ABS_API uint32_t abs_body_count(const abs_body *body, abs_entity entity);
  * Under a mirror, loops and triangles are turned so that normals still point outwards. */
 ABS_API void abs_body_place(abs_body *body, const abs_transform *transform);
 
-/* Multiplies all lengths of a valid body by a positive factor, and drops its attachment. Parameters
- * that are lengths change with them, and the pcurves follow. False without memory. */
+/* Multiplies all lengths of a valid body by a positive factor. Parameters that are lengths change
+ * with them, and the pcurves follow. False without memory. */
 ABS_API bool abs_body_scale(abs_body *body, double factor);
 
 /* True if two valid bodies have the same topology, and their geometry, meshes and attributes

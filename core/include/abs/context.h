@@ -41,6 +41,10 @@ ABS_API void abs_context_set_strict(abs_context *context, bool strict);
 /* The most bytes that an input may have, also after decompression. */
 ABS_API void abs_context_set_max_input_size(abs_context *context, uint64_t bytes);
 
+/* The most threads that a stage may use. The default, 0, is one for each processor. Results do not
+ * depend on it. */
+ABS_API void abs_context_set_threads(abs_context *context, unsigned threads);
+
 /* Lets a supervising process remove what a crash or a signal leaves behind. */
 ABS_API void abs_context_watch_temporaries(abs_context *context, abs_temporary_function *watch,
                                            void *user);

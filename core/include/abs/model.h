@@ -6,6 +6,7 @@
 #define ABS_MODEL_H
 
 #include <abs/body.h>
+#include <abs/cloud.h>
 
 /* Properties with an agreed meaning. */
 #define ABS_PROPERTY_UNIT "unit"                   /* of the model's lengths; "mm" if absent */
@@ -20,6 +21,7 @@ ABS_BEGIN_DECLS
 typedef enum abs_layer {
     ABS_LAYER_BREP = 1 << 0,
     ABS_LAYER_MESH = 1 << 1,
+    ABS_LAYER_POINTS = 1 << 2,
 } abs_layer;
 
 /* sRGB and opacity. All zeros stand for "no colour". */
@@ -50,6 +52,9 @@ typedef struct abs_part {
     ABS_ARRAY(abs_body *) bodies;
     ABS_ARRAY(abs_instance) instances;
     ABS_ARRAY(abs_node) nodes;
+    abs_cloud cloud;
+    abs_similarity
+        rescaling; /* from the source's coordinates, in the model's unit, to the part's */
 } abs_part;
 
 typedef struct abs_property {
@@ -59,7 +64,8 @@ typedef struct abs_property {
 typedef struct abs_model {
     ABS_ARRAY(abs_part *) parts;
     ABS_ARRAY(abs_property) properties;
-    abs_strings warnings; /* all that were raised since the CAD file was first read */
+    abs_strings warnings;   /* all that were raised since the CAD file was first read */
+    unsigned latest_layers; /* the abs_layer bits that a filter was last asked to make */
 } abs_model;
 
 /* Functions that add something return NULL or false without memory. Text is copied. */
@@ -85,8 +91,18 @@ ABS_API const char *abs_model_property(const abs_model *model, const char *key);
 /* The unit of the model's lengths, such as "mm". */
 ABS_API const char *abs_model_unit(const abs_model *model);
 
-/* The abs_layer bits of what the model holds. It has a mesh if every body with faces has one. */
+/* The abs_layer bits of what they hold. A mesh counts if every body with faces has one. */
 ABS_API unsigned abs_model_layers(const abs_model *model);
+ABS_API unsigned abs_part_layers(const abs_part *part);
+
+/* The first cloud that has points, or NULL. Its columns are those of all. */
+ABS_API const abs_cloud *abs_model_first_cloud(const abs_model *model);
+
+/* Scales and shifts each part of a valid model, with its mesh and its cloud, and records that in
+ * its `rescaling`. After false, which means no memory, the model is only fit to be freed. */
+ABS_API bool abs_model_rescale(abs_model *model, const abs_similarity *for_each_part);
+
+ABS_API bool abs_part_is_rescaled(const abs_part *part);
 
 /* The colour that a face of the instance's body shows. */
 ABS_API abs_color abs_instance_face_color(const abs_part *part, const abs_instance *instance,
@@ -110,6 +126,9 @@ typedef struct abs_placed {
  *     for (abs_placed at = {0}; abs_next_instance(model, &at);)
  */
 ABS_API bool abs_next_instance(const abs_model *model, abs_placed *at);
+
+/* The same for a range of parts, with ids that still count from the model's start. */
+ABS_API bool abs_next_instance_in(const abs_model *model, abs_range parts, abs_placed *at);
 
 /* A point of the body's mesh where the instance puts it. */
 ABS_API abs_mesh_point abs_placed_point(const abs_placed *at, uint32_t point);

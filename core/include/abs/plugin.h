@@ -54,6 +54,12 @@ ABS_API int64_t abs_job_integer(const abs_job *job, const char *option);
 ABS_API double abs_job_real(const abs_job *job, const char *option);
 ABS_API const char *abs_job_text(const abs_job *job, const char *option);
 
+/* Whether an option of the type ABS_OPTION_SET includes one of its choices. */
+ABS_API bool abs_job_includes(const abs_job *job, const char *option, const char *choice);
+
+/* What to pass to abs_parallel(). */
+ABS_API unsigned abs_job_threads(const abs_job *job);
+
 /* Every plugin is mapped to learn its stages, so one that needs large libraries keeps that code in
  * an engine: NAME.engine.so beside NAME.so. This maps it and returns the address of its symbol
  * `abs_engine`, whose type is the plugin's own affair. NULL after a failure. */
@@ -109,6 +115,34 @@ ABS_API FILE *abs_output_stream(abs_job *job, abs_output *output);
 
 /* An empty file to overwrite, for libraries that need to seek. */
 ABS_API const char *abs_output_path(abs_job *job, abs_output *output);
+
+/* --- What stages have in common --- */
+
+/* Rows for their tables of options. */
+#define ABS_SMOOTH_ANGLE_OPTION                                                                    \
+    {                                                                                              \
+        "angle", ABS_OPTION_REAL, "0.1", 0, 3.14, NULL,                                            \
+            "an edge is sharp if the normal turns by more radians than this"                       \
+    }
+#define ABS_SPLIT_OPTION                                                                           \
+    {                                                                                              \
+        "split", ABS_OPTION_FLAG, "no", 0, 0, NULL, "write a file for each part"                   \
+    }
+#define ABS_CONTENT_OPTION                                                                         \
+    {                                                                                              \
+        "content", ABS_OPTION_CHOICE, "auto", 0, 0, "auto|mesh|points",                            \
+            "auto is what a filter made last"                                                      \
+    }
+
+/* The parts that go into a writer's output. */
+ABS_API abs_range abs_job_parts(const abs_job *job);
+
+/* The layer that ABS_CONTENT_OPTION asks for. It is `usual` if no filter made either. */
+ABS_API unsigned abs_job_mesh_or_points(const abs_job *job, const abs_model *model, unsigned usual);
+
+/* Writes lines that start with `mark` and give the unit, and how each part was rescaled. */
+ABS_API void abs_write_units(const abs_job *job, const abs_model *model, const char *mark,
+                             FILE *file);
 
 ABS_END_DECLS
 

@@ -26,6 +26,7 @@ typedef enum abs_option_type {
     ABS_OPTION_REAL,
     ABS_OPTION_CHOICE,
     ABS_OPTION_TEXT,
+    ABS_OPTION_SET, /* any of the choices, joined by "+"; or "all", or "none" */
 } abs_option_type;
 
 /* One row of the table that drives parsing, checking and help. */
@@ -34,15 +35,18 @@ typedef struct abs_option {
     abs_option_type type;
     const char *fallback;    /* the default, as a user would type it */
     double minimum, maximum; /* of a number, inclusive */
-    const char *choices;     /* of a choice: "a|b|c" */
+    const char *choices;     /* of a choice or a set: "a|b|c" */
     const char *help;
 } abs_option;
 
 /* How sure a probe is that the input is in its format. */
 enum { ABS_PROBE_NO = 0, ABS_PROBE_MAYBE = 25, ABS_PROBE_YES = 100 };
 
-/* A writer's flag: it writes to standard output unless it is given a place. */
-enum { ABS_STAGE_REPORT = 1 << 0 };
+/* A writer's flags. */
+enum {
+    ABS_STAGE_REPORT = 1 << 0, /* it writes to standard output unless it is given a place */
+    ABS_STAGE_SPLITS = 1 << 1, /* it has ABS_SPLIT_OPTION, and heeds abs_job_parts() */
+};
 
 /* Members are only ever appended; those past `size` count as zero. Text is static. */
 typedef struct abs_stage {
@@ -70,6 +74,9 @@ typedef struct abs_stage {
     abs_status (*filter)(abs_job *job, abs_model *model);
     abs_status (*write)(abs_job *job, const abs_model *model, abs_output *output);
     abs_status (*unpack)(abs_job *job, const abs_input *input, abs_input *content);
+
+    /* Optional, for a writer of one layer or another: the one that it needs this time. */
+    unsigned (*chooses)(const abs_job *job, const abs_model *model);
 } abs_stage;
 
 /* The installed stages by falling priority; NULL past the last. The context owns them. */

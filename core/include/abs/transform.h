@@ -11,6 +11,11 @@ typedef struct abs_transform {
     double m[3][4];
 } abs_transform;
 
+/* Takes a point p to scale * p + offset. The scale is positive. */
+typedef struct abs_similarity {
+    double scale, offset[3];
+} abs_similarity;
+
 ABS_API abs_transform abs_transform_identity(void);
 
 /* The placement that applies `inner` first, then `outer`. Exact if either is the identity. */

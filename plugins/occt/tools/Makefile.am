@@ -20,6 +20,18 @@ tools_bare_occt_SOURCES = plugins/occt/tools/bare_occt.cpp
 tools_bare_occt_CPPFLAGS = $(TOOL_CPPFLAGS)
 tools_bare_occt_LDADD = $(OCCT_LIBS)
 
+tools_test_against_kernel_SOURCES = \
+    plugins/occt/tools/test_against_kernel.cpp \
+    plugins/occt/tools/twins.hpp \
+    tests/random_geometry.c
+tools_test_against_kernel_CPPFLAGS = $(TOOL_CPPFLAGS) -I$(srcdir)/tests
+tools_test_against_kernel_LDADD = core/libabs.la $(OCCT_LIBS)
+
+check_PROGRAMS += tools/time-splines
+tools_time_splines_SOURCES = plugins/occt/tools/time_splines.cpp
+tools_time_splines_CPPFLAGS = $(TOOL_CPPFLAGS)
+tools_time_splines_LDADD = core/libabs.la $(OCCT_LIBS)
+
 noinst_DATA = examples/duct.step
 CLEANFILES += examples/duct.step
 

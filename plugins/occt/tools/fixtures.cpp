@@ -62,11 +62,11 @@ void writeAssembly(const std::string &path, const char *blockName, const char *p
     products.write(path, partPrefix);
 }
 
-void writeTwoRoots(const std::string &path)
+void writeTwoRoots(const TopoDS_Shape &second, const std::string &path)
 {
     Products products;
     products.addPart(box(), "first");
-    products.addPart(pin(), "second");
+    products.addPart(second, "second");
     products.write(path);
 }
 
@@ -90,7 +90,10 @@ void writeAll()
     require(BinTools::Write(primitives(), "binary.brep"), "binary.brep");
     writeIges(hollowBox(), "void.iges", true);
     writeIges(looseFaces(), "faces.iges", false);
-    writeTwoRoots("two_roots.step");
+    writeStep(foil(), "foil.step");
+    writeStep(notchedBox(), "notched.step");
+    writeTwoRoots(pin(), "two_roots.step");
+    writeTwoRoots(wireframe(), "box_and_wires.step");
     writeAssembly("assembly.step", "Gehäuse 部品", nullptr);
     std::filesystem::create_directory("external");
     std::filesystem::current_path("external");

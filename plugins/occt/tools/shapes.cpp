@@ -226,6 +226,16 @@ TopoDS_Shape hollowBox()
     return BRepAlgoAPI_Cut(box(), BRepPrimAPI_MakeSphere(gp_Pnt(5, 10, 15), 3).Shape());
 }
 
+TopoDS_Shape foil()
+{
+    return BRepPrimAPI_MakeBox(100, 100, 0.01).Shape();
+}
+
+TopoDS_Shape notchedBox()
+{
+    return BRepAlgoAPI_Cut(box(), BRepPrimAPI_MakeBox(gp_Pnt(5, 5, -5), 40, 40, 40).Shape());
+}
+
 TopoDS_Shape openBox()
 {
     std::vector<TopoDS_Shape> faces = facesOf(box());

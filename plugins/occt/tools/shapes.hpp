@@ -23,10 +23,12 @@ TopoDS_Shape freeformFaces(); // splines, and extruded, revolved and offset ones
 TopoDS_Shape kernelFaces();   // on surfaces and curves that neither STEP nor ABS has
 TopoDS_Shape wireframe();     // an edge of each type of curve
 TopoDS_Shape hollowBox();     // the box with a spherical void of radius 3
-TopoDS_Shape openBox();       // a shell of five of the box's faces
-TopoDS_Shape looseFaces();    // the box's faces, not joined
-TopoDS_Shape threeFins();     // three faces on one edge
-TopoDS_Shape twoCells();      // two solids with one face between them
+TopoDS_Shape foil();
+TopoDS_Shape notchedBox();
+TopoDS_Shape openBox();    // a shell of five of the box's faces
+TopoDS_Shape looseFaces(); // the box's faces, not joined
+TopoDS_Shape threeFins();  // three faces on one edge
+TopoDS_Shape twoCells();   // two solids with one face between them
 
 // One shape where it is, moved, mirrored and enlarged.
 TopoDS_Shape placedCopies(const TopoDS_Shape &shape);

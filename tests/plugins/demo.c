@@ -11,7 +11,7 @@ static bool says(const abs_input *input, const char *word)
 {
     char head[64];
     abs_input_head(input, head, sizeof head);
-    return strncmp(head, "sample", 6) == 0 && strstr(head, word);
+    return strncmp(head, "demo", 4) == 0 && strstr(head, word);
 }
 
 static int probe(const abs_input *input)
@@ -63,9 +63,8 @@ static const abs_option options[] = {{"points", ABS_OPTION_INTEGER, "2", 0, 9, N
 
 #define STAGE(...) (&(const abs_stage){.size = sizeof(abs_stage), .summary = "", __VA_ARGS__})
 
-ABS_PLUGIN("sample",
-           STAGE(.kind = ABS_READER, .name = "sample", .probe = probe, .read = read_second),
-           STAGE(.kind = ABS_READER, .name = "sample", .priority = 1, .probe = probe,
+ABS_PLUGIN("demo", STAGE(.kind = ABS_READER, .name = "demo", .probe = probe, .read = read_second),
+           STAGE(.kind = ABS_READER, .name = "demo", .priority = 1, .probe = probe,
                  .read = read_first),
            STAGE(.kind = ABS_FILTER, .name = "dots", .options = options, .makes = ABS_LAYER_MESH,
                  .filter = add_empty_mesh));

@@ -1,0 +1,81 @@
+"""Running and timing programs, and the figures that come of it."""
+
+import os
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+Command = list[str | Path]
+
+
+@dataclass
+class Cost:
+    seconds: float
+    megabytes: float
+
+
+@dataclass
+class Figure:
+    name: str
+    value: float
+    limit: float
+    detail: str
+    at_least: bool = False
+
+    @property
+    def met(self) -> bool:
+        return self.value >= self.limit if self.at_least else self.value <= self.limit
+
+    def __str__(self) -> str:
+        target = f"{'>=' if self.at_least else '<='} {self.limit}"
+        verdict = "ok" if self.met else "MISSED"
+        return f"{self.name:<50} {self.value:6.2f}  {target:<8} {verdict:<7} {self.detail}"
+
+
+class Bench:
+    def __init__(self, build: Path, scratch: Path) -> None:
+        self.build, self.scratch = build.resolve(), scratch
+        self.output = scratch / "out.h5"
+        self.environment = os.environ | {"LD_LIBRARY_PATH": str(self.build / "core/.libs")}
+
+    def measure(self, command: Command) -> Cost | None:
+        """None if the command fails. GNU time measures, as a child of Python inherits its peak."""
+        report = self.scratch / "time"
+        start = time.perf_counter()
+        result = subprocess.run(
+            ["time", "-f", "%M", "-o", report, *command],
+            env=self.environment,
+            capture_output=True,
+            check=False,
+        )
+        seconds = time.perf_counter() - start
+        return None if result.returncode else Cost(seconds, int(report.read_text()) / 1024)
+
+    def convert(self, source: Path, writer: str, *options: str) -> Cost:
+        # Not through Libtool's wrapper, a shell script that would be measured too.
+        command: Command = [
+            self.build / ".libs/absconv",
+            *options,
+            "-o",
+            writer,
+            "-O",
+            self.output,
+            source,
+        ]
+        return self.measure(command) or sys.exit(f"absconv failed on {source}")
+
+    def ask(self, program: str, *arguments: str | Path) -> list[list[float]]:
+        """The lines of numbers that a program of the build prints."""
+        output = subprocess.check_output([self.build / program, *arguments], text=True)
+        return [[float(word) for word in line.split()] for line in output.splitlines()]
+
+    def bare(self, source: Path) -> Cost | None:
+        return self.measure([self.build / "tools/bare-occt", source])
+
+    def blocks(self, faces: int) -> Path:
+        path = self.scratch / f"blocks{faces}.step"
+        if not path.exists():
+            subprocess.run([self.build / "tools/make-fixtures", str(faces), path], check=True)
+        return path

@@ -1,0 +1,150 @@
+/* The extreme points of a part: among its vertices, then on its edges, then within its faces. */
+#include <abs/measure.h>
+
+#include "geometry/search.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    const abs_part *part;
+    const goal *goals; /* in the part's coordinates */
+    double *best;
+    int goal_count;
+
+    uint32_t instance; /* the first of the current body */
+    uint32_t *next;    /* for each instance, the next of its body, or ABS_NONE */
+    abs_shape *shape;
+    uint32_t face;
+    bool failed;
+} seeker;
+
+static void offer_point(const seeker *s, const double point[3])
+{
+    for (uint32_t i = s->instance; i != ABS_NONE; i = s->next[i]) {
+        double placed[3] = {point[0], point[1], point[2]};
+        abs_transform_point(&s->part->instances.items[i].transform, placed);
+        for (int k = 0; k < s->goal_count; k++)
+            s->best[k] = lesser(goal_value(&s->goals[k], placed), s->best[k]);
+    }
+}
+
+static bool is_on_face(void *user, const double uv[2])
+{
+    seeker *s = user;
+    const abs_region *region = abs_shape_region(s->shape, s->face);
+    bool inside = false;
+    if (region)
+        abs_region_contains(region, uv, 1, 0, &inside);
+    s->failed |= !region;
+    return inside;
+}
+
+static void search_instance(seeker *s, lattice *grid, const abs_transform *placement)
+{
+    const abs_transform back = abs_transform_invert(placement);
+    for (int k = 0; k < s->goal_count; k++) {
+        goal local = s->goals[k];
+        double shift = 0, uv[2];
+        if (local.kind == LOWEST) {
+            shift = dot(local.vector,
+                        (double[3]){placement->m[0][3], placement->m[1][3], placement->m[2][3]});
+            abs_transform_direction(&back, local.vector);
+        } else {
+            abs_transform_point(&back, local.vector);
+        }
+        /* A gain of mere rounding would only spoil a round number. */
+        const double given = s->best[k] - shift - 1e-14 * (fabs(s->best[k]) + fabs(shift));
+        double best = isfinite(given) ? given : INFINITY;
+        abs_lattice_search(grid, &local, grid->on.curve ? NULL : is_on_face, s, &best, uv);
+        if (best != given)
+            s->best[k] = best + shift;
+    }
+}
+
+static void search(seeker *s, terrain on)
+{
+    lattice grid = {0};
+    s->failed |= !abs_lattice_lay(&grid, on);
+    for (uint32_t i = s->instance; i != ABS_NONE && !s->failed; i = s->next[i])
+        search_instance(s, &grid, &s->part->instances.items[i].transform);
+    abs_lattice_clear(&grid);
+}
+
+/* Along a straight line, the extremes are at its ends. */
+static bool is_ruled(const abs_surface_evaluator *surface)
+{
+    return surface->kind == SURFACE_EXTRUDED ||
+           (surface->kind == SURFACE_REVOLVED && surface->profile.kind == CURVE_LINE &&
+            surface->offset == 0);
+}
+
+static void search_body(seeker *s, const abs_body *body)
+{
+    s->shape = abs_shape_new(body);
+    s->failed |= !s->shape;
+    for (uint32_t i = 0; i < body->vertices.count; i++)
+        offer_point(s, body->vertices.items[i].position);
+    for (uint32_t edge = 0; edge < body->edges.count && !s->failed; edge++) {
+        const abs_curve_evaluator *curve = abs_shape_curve(s->shape, edge);
+        s->failed |= !curve;
+        if (curve && curve->kind != CURVE_LINE)
+            search(s, curve_terrain(curve, curve->interval));
+    }
+    for (s->face = 0; s->face < body->faces.count && !s->failed; s->face++) {
+        const abs_surface_evaluator *surface = abs_shape_surface(s->shape, s->face);
+        s->failed |= !surface;
+        if (surface && (!is_ruled(surface) || body->faces.items[s->face].loops.count == 0))
+            search(s, surface_terrain(surface));
+    }
+    abs_shape_free(s->shape);
+}
+
+/* Stores the least value of each goal; 0 if the part has no point. */
+static bool seek(const abs_part *part, const goal *goals, int count, double *best)
+{
+    seeker s = {
+        part, goals, best, count,
+        .next = malloc(((size_t)part->instances.count + part->bodies.count + 1) * sizeof *s.next)};
+    if (!s.next)
+        return false;
+    uint32_t *first = s.next + part->instances.count;
+    for (uint32_t body = 0; body < part->bodies.count; body++)
+        first[body] = ABS_NONE;
+    for (uint32_t i = 0; i < part->instances.count; i++) {
+        s.next[i] = first[part->instances.items[i].body];
+        first[part->instances.items[i].body] = i;
+    }
+    for (int k = 0; k < count; k++)
+        best[k] = INFINITY;
+    for (uint32_t body = 0; body < part->bodies.count && !s.failed; body++)
+        if ((s.instance = first[body]) != ABS_NONE)
+            search_body(&s, part->bodies.items[body]);
+    for (int k = 0; k < count; k++)
+        best[k] = isfinite(best[k]) ? best[k] : 0;
+    free(s.next);
+    return !s.failed;
+}
+
+bool abs_part_bounds(const abs_part *part, double bounds[2][3])
+{
+    static const goal sides[6] = {{LOWEST, {1, 0, 0}},  {LOWEST, {0, 1, 0}},  {LOWEST, {0, 0, 1}},
+                                  {LOWEST, {-1, 0, 0}}, {LOWEST, {0, -1, 0}}, {LOWEST, {0, 0, -1}}};
+    double best[6];
+    if (!seek(part, sides, 6, best))
+        return false;
+    for (int k = 0; k < 3; k++) {
+        bounds[0][k] = best[k];
+        bounds[1][k] = 0 - best[3 + k];
+    }
+    return true;
+}
+
+bool abs_part_reach(const abs_part *part, const double centre[3], double *distance)
+{
+    const goal farthest = {FARTHEST, {centre[0], centre[1], centre[2]}};
+    double best = 0;
+    const bool whole = seek(part, &farthest, 1, &best);
+    *distance = fabs(best);
+    return whole;
+}
