@@ -1,5 +1,6 @@
 """Both layouts: round trips, the reference library, and files from other writers."""
 
+import json
 import shutil
 from pathlib import Path
 
