@@ -3,7 +3,10 @@ LOG_DRIVER = $(TAP_DRIVER)
 TEST_EXTENSIONS = .py
 PY_LOG_DRIVER = $(TAP_DRIVER)
 PY_LOG_COMPILER = $(srcdir)/tests/run-python
+
+# GCC 12's leak checker can misjudge glibc's thread-local blocks, and then crashes as it scans them.
 AM_TESTS_ENVIRONMENT = \
+    export ASAN_OPTIONS="intercept_tls_get_addr=0:$$ASAN_OPTIONS"; \
     export ABSCONV_BUILD='$(abs_builddir)' PYTHON='$(PYTHON)' SANITIZERS='$(SANITIZERS)';
 
 # The slowest first, for parallel runs.

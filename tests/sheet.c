@@ -23,7 +23,7 @@ void free_sheet(sheet *s)
 void add_face(sheet *s, abs_surface surface)
 {
     const abs_face face = {
-        .loops = {s->body->face_loops.count}, .outer_loop = ABS_NONE, .forward = true};
+        .loops = {s->body->face_loops.count, 0}, .outer_loop = ABS_NONE, .forward = true};
     APPEND(s->body->faces, &face);
     APPEND(s->body->surfaces, &surface);
 }

@@ -176,8 +176,9 @@ static local_shape look_at(const abs_body *body, const abs_surface *surface, boo
 static void a_sphere_is_a_sphere_at_its_poles(void)
 {
     abs_body *body = tap_required(abs_body_new());
-    const abs_surface sphere = {
-        ABS_SURFACE_SPHERE, {0, 2 * M_PI, -M_PI_2, M_PI_2}, .analytic = {{0}, tilted, 2}};
+    const abs_surface sphere = {ABS_SURFACE_SPHERE,
+                                {0, 2 * M_PI, -M_PI_2, M_PI_2},
+                                .analytic = {.axes = tilted, .radius = 2}};
     abs_surface offset = {ABS_SURFACE_OFFSET, {0, 2 * M_PI, -M_PI_2, M_PI_2}, .offset = {-0.5, 0}};
     CHECK(ABS_EXTEND(body->basis_surfaces, &sphere, 1));
     for (int i = 0; i < 80; i++) {
@@ -216,8 +217,9 @@ static void a_collapsed_spline_has_its_normal(void)
         abs_body *body = tap_required(abs_body_new());
         const abs_knots cubic = {3, 4,
                                  .first = add_reals(body, (double[]){0, 0, 0, 0, 1, 1, 1, 1}, 8)};
-        const abs_surface fan = {
-            ABS_SURFACE_BSPLINE, {0, 1, 0, 1}, .spline = {cubic, cubic, body->reals.count}};
+        const abs_surface fan = {ABS_SURFACE_BSPLINE,
+                                 {0, 1, 0, 1},
+                                 .spline = {cubic, cubic, .poles = body->reals.count}};
         for (int row = 0; row < 4; row++)
             for (int column = 0; column < 4; column++)
                 for (int k = 0; k < 3; k++)
@@ -234,8 +236,9 @@ static void a_collapsed_spline_has_its_normal(void)
 
 static void a_torus_is_a_saddle_inside(void)
 {
-    const abs_surface torus = {
-        ABS_SURFACE_TORUS, {0, 2 * M_PI, 0, 2 * M_PI}, .analytic = {{0}, tilted, 5, 2}};
+    const abs_surface torus = {ABS_SURFACE_TORUS,
+                               {0, 2 * M_PI, 0, 2 * M_PI},
+                               .analytic = {.axes = tilted, .radius = 5, .minor_radius = 2}};
     const local_shape at = look_at(NULL, &torus, true, 1, M_PI),
                       hollow = look_at(NULL, &torus, false, 1, M_PI);
     CHECK_NEAR(at.curvatures[0], 1 / 2.0, 1e-14);
@@ -324,8 +327,9 @@ static void no_point_of_a_surface_is_closer(void)
 
 static void the_closest_point_is_found_around_a_pole_and_a_seam(void)
 {
-    const abs_surface sphere = {
-        ABS_SURFACE_SPHERE, {0, 2 * M_PI, -M_PI_2, M_PI_2}, .analytic = {{0}, tilted, 2}};
+    const abs_surface sphere = {ABS_SURFACE_SPHERE,
+                                {0, 2 * M_PI, -M_PI_2, M_PI_2},
+                                .analytic = {.axes = tilted, .radius = 2}};
     abs_surface_evaluator *evaluator = tap_required(abs_surface_evaluator_new(NULL, &sphere, true));
     for (int i = 0; i < 200; i++) {
         const double u = i % 2 ? i : 2 * M_PI - 1e-3, v = M_PI_2 - pow(10, -i / 25.0);

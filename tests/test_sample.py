@@ -40,7 +40,8 @@ def test_points_lie_on_their_trimmed_faces_in_proportion_to_area(name):
 def check_points(part, areas, method, points):
     assert points["points"].shape == (4000, 3)
     expected = 4000 * areas / areas.sum()
-    slack = 2 + (0.1 * expected + np.sqrt(expected) if method == "poisson" else 0.003 * expected)
+    # Blue noise may stray as far as independent points would, and the others only by rounding.
+    slack = 2 + (3 * np.sqrt(expected) if method == "poisson" else 0.003 * expected)
     assert (abs(np.bincount(points["face_id"], minlength=len(areas)) - expected) < slack).all()
     for index in np.unique(points["face_id"]):
         face, own = part["faces"][index], on_face(points, index)

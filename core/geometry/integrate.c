@@ -49,12 +49,13 @@ static void add_moments(integrator *in)
 
 static void add_area(integrator *in)
 {
+    const double constant = in->constant;
     double densities[BATCH];
-    if (!in->constant)
+    if (!constant)
         abs_surface_evaluate(in->region->surface, in->uv[0], in->waiting,
                              &(abs_surface_values){.densities = densities});
     for (size_t i = 0; i < in->waiting; i++) {
-        const double area = in->weights[i] * (in->constant ? in->constant : densities[i]);
+        const double area = in->weights[i] * (constant ? constant : densities[i]);
         in->sums.area += area;
         in->gross += fabs(area);
     }

@@ -97,6 +97,8 @@ void abs_lattice_search(lattice *grid, const goal *g, place_filter *counts, void
 {
     const size_t columns = grid->lines[1].count, count = grid->lines[0].count * columns;
     size_t lowest = 0;
+    if (columns == 0) /* not laid */
+        return;
     for (size_t node = 0; node < count; node++) {
         grid->values[node] = goal_value(g, grid->points[node]);
         lowest = grid->values[node] < grid->values[lowest] ? node : lowest;

@@ -35,14 +35,16 @@ bool abs_region_index(abs_region *region)
 {
     choose_bands(region);
     uint32_t *starts = region->band_starts = calloc((size_t)region->band_count + 1, sizeof *starts);
+    if (!starts)
+        return false;
     size_t entries = 0;
-    for (uint32_t i = 0; starts && i < region->arcs.count; i++) {
+    for (uint32_t i = 0; i < region->arcs.count; i++) {
         const abs_range bands = bands_of(region, &region->arcs.items[i]);
         for (uint32_t k = 0; k < bands.count; k++)
             starts[bands.first + k]++;
         entries += bands.count;
     }
-    if (starts && entries < ABS_MAX_COUNT)
+    if (entries < ABS_MAX_COUNT)
         region->band_arcs = malloc((entries + 1) * sizeof *region->band_arcs);
     if (!region->band_arcs)
         return false;
@@ -119,8 +121,9 @@ landmark abs_region_landmark(const abs_region *region, const double uv[2])
 /* Whether the way crosses the chord, whose side its end is on. */
 static bool crosses(const leg *way, const leg *chord, double side)
 {
-    return ((side_of(chord, way->from) > 0) != (side > 0)) &
-           ((side_of(way, chord->from) > 0) != (side_of(way, chord->to) > 0));
+    const bool astride = (side_of(chord, way->from) > 0) != (side > 0);
+    const bool between = (side_of(way, chord->from) > 0) != (side_of(way, chord->to) > 0);
+    return astride & between;
 }
 
 void abs_landmark_move(const abs_region *region, const uint32_t *list, landmark *mark,

@@ -55,12 +55,12 @@ void abs_column_label(const abs_column *column, uint32_t component, char *label,
         {ABS_COLUMN_DEGREES, "u_degree", "v_degree"},
         {ABS_COLUMN_CURVATURES, "k1", "k2"},
     };
-    const char *name = column->width == 1 ? column->name : NULL;
-    for (size_t i = 0; !name && component < 3 && i < ABS_COUNT_OF(usual); i++)
+    const char *name = NULL;
+    for (size_t i = 0; component < 3 && i < ABS_COUNT_OF(usual); i++)
         if (strcmp(usual[i][0], column->name) == 0)
             name = usual[i][1 + component];
-    if (name)
-        snprintf(label, capacity, "%s", name);
+    if (column->width == 1 || name)
+        snprintf(label, capacity, "%s", column->width == 1 ? column->name : name);
     else
         snprintf(label, capacity, "%s_%" PRIu32, column->name, component);
 }

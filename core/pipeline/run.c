@@ -14,10 +14,12 @@ abs_status abs_request_parse(abs_context *context, abs_stage_kind kind, const ch
     char *name = strndup(spec, length), *options = strdup(spec + length + (spec[length] == ':'));
     const abs_stage *stage = name && options ? abs_stage_find(context, kind, name) : NULL;
     option_value *values = NULL;
-    abs_status status = name && options ? ABS_MISUSED : abs_out_of_memory(context);
+    abs_status status = name && options ? ABS_MISUSED : ABS_FAILED;
+    if (status == ABS_FAILED)
+        abs_out_of_memory(context);
     if (stage)
         status = abs_options_parse(context, stage, options, &values);
-    if (status == ABS_OK) {
+    if (stage && status == ABS_OK) {
         const abs_job job = {.stage = stage, .values = values};
         *request = (stage_request){
             stage, options, (stage->flags & ABS_STAGE_SPLITS) && abs_job_flag(&job, "split")};

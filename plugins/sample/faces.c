@@ -55,11 +55,12 @@ static bool draw(const drawing *d, const run *r, abs_random *random, double *uv,
 {
     const member *m = member_of(d->s, &d->s->faces, r);
     atomic_bool *barren = &d->barren[m - d->s->faces.members.items];
-    if (!*barren && !abs_scatter_draw(m->scatter, random, r->count, uv, points, normals))
+    if (*barren || !abs_scatter_draw(m->scatter, random, r->count, uv, points, normals)) {
         *barren = true;
-    if (!*barren)
-        place(d->s, r, points, normals);
-    return !*barren;
+        return false;
+    }
+    place(d->s, r, points, normals);
+    return true;
 }
 
 static bool draw_random(void *user, size_t index)

@@ -197,10 +197,11 @@ static void grow_front(packer *p)
 /* --- Exactly as many as are wanted --- */
 
 /* A wire that is thinner than the radius has room for far more points than its area is worth. So
- * a face may have a tenth more than its share, rounded up. */
+ * a face may exceed its share only by a tenth, or by what chance explains. */
 static uint32_t allowance(const face_share *face)
 {
-    return (11 * face->supply + 10 * OVERSAMPLING - 1) / (10 * OVERSAMPLING);
+    const float share = (float)face->supply / OVERSAMPLING, chance = sqrtf(share);
+    return (uint32_t)(share + (chance > share / 10 ? chance : share / 10)) + 1;
 }
 
 /* Leaves the points in random order. */

@@ -15,9 +15,15 @@
 typedef double vec __attribute__((vector_size(32), aligned(8), may_alias));
 typedef uint64_t vec_bits __attribute__((vector_size(32), aligned(8)));
 
-/* Where the order of the derivatives is a constant, these leave no loop over it. */
+/* Where the order of the derivatives is a constant, these leave no loop over it. With a
+ * sanitizer's checks in each copy, that would take minutes to compile. */
+#ifdef __SANITIZE_ADDRESS__
+#define INLINE static inline
+#define FOR_UNROLLED(...) for (__VA_ARGS__)
+#else
 #define INLINE static inline __attribute__((always_inline))
 #define FOR_UNROLLED(...) _Pragma("GCC unroll 4") for (__VA_ARGS__)
+#endif
 
 #ifdef __clang__
 #define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)

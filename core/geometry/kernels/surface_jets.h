@@ -9,6 +9,7 @@ typedef struct {
     _Alignas(32) vec d[MAX_ORDER + 1][MAX_ORDER + 1];
 } surface_jet;
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments name variables */
 #define FOR_EACH_DERIVATIVE(k, l, order)                                                           \
     FOR_UNROLLED (int k = 0; (k) <= (order); (k)++)                                                \
         FOR_UNROLLED (int l = 0; (k) + (l) <= (order); (l)++)
@@ -17,6 +18,7 @@ typedef struct {
 #define FOR_EACH_TERM(i, j, k, l)                                                                  \
     FOR_UNROLLED (int i = 0; (i) <= (k); (i)++)                                                    \
         FOR_UNROLLED (int j = 0; (j) <= (l); (j)++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 INLINE void extruded_jets(const abs_surface_evaluator *surface, const double *uv, size_t n,
                           int order, surface_jet *jets)
