@@ -130,6 +130,14 @@ static bool is_sampler(const char *spec)
 
 static bool add_sampler(const command *run, const char *spec, const char *points)
 {
+    if (strchr(points, ',')) {
+        complain("-n takes a plain number, not '%s'", points);
+        return false;
+    }
+    if (strstr(spec, ":n=") || strstr(spec, ",n=")) {
+        complain("give -n or sample's n=, not both");
+        return false;
+    }
     char *counted = NULL;
     if (asprintf(&counted, "%s%cn=%s", spec, strchr(spec, ':') ? ',' : ':', points) < 0) {
         complain("out of memory");

@@ -146,6 +146,8 @@ def test_all_outputs_appear_or_none():
         ("-O x -d y a", "give one -O or one -d"),
         ("-O x a b", "-O takes one input"),
         ("-n 0 a", "sample: n must be a whole number from 1 to"),
+        ("-n 8,000 a", "-n takes a plain number"),
+        ("-n 5 -f sample:n=6 a", "not both"),
         ("-n many a", "not 'many'"),
         ("-f sample:with=normal+colour a", "joined by +, not 'colour'"),
         ("--threads -1 a", "--threads takes a number"),

@@ -168,6 +168,19 @@ def test_normalize_fits_a_box_or_a_sphere():
     assert 0.995 < np.linalg.norm(points["points"], axis=1).max() <= 1
 
 
+def test_wires_count_only_if_asked_or_alone():
+    def scale(name, options=""):
+        return report(FIXTURES / name, "-f", f"normalize:{options}")["parts"][0]["rescaling"][
+            "scale"
+        ]
+
+    assert scale("box_and_wires.step") == pytest.approx(1 / 30)
+    assert scale("box_and_wires.step", "wires") == pytest.approx(scale("wireframe.step"))
+    assert 1 / scale("wireframe.step") == pytest.approx(
+        np.ptp(report(FIXTURES / "wireframe.step")["bounds"], axis=0).max()
+    )
+
+
 @pytest.mark.parametrize("per", ["model", "part"])
 def test_normalizing_before_or_after_sampling_is_the_same(per):
     source = "-i", "brep:parts=solid", FIXTURES / "primitives.brep"

@@ -134,6 +134,9 @@ static void a_missing_seam_is_added(void)
     sheet tip = sheet_on(analytic(ABS_SURFACE_CONE, 0, 0));
     add_ring(&tip, 2 * M_PI, 0, 0);
     CHECK_NEAR(area_of(&tip), 8 * M_PI, 1e-9);
+    double box[2][3];
+    CHECK(abs_part_bounds(tip.part, false, box));
+    CHECK_NEAR(box[0][2], -2 * sqrt(3), 1e-9);
     free_sheet(&tip);
 
     sheet outside = sheet_on(analytic(ABS_SURFACE_TORUS, M_PI_2, 3 * M_PI_2));
@@ -283,6 +286,50 @@ static void a_thin_wire_gets_its_share_and_no_more(void)
     free_sheet(&s);
 }
 
+static int count_above(sheet *s, const char *method, uint32_t count, double height)
+{
+    const double *points = sample(s, method, count, ABS_COLUMN_POINTS, 3);
+    int found = 0;
+    for (size_t i = 0; i < count; i++)
+        found += points[3 * i + 2] > height;
+    return found;
+}
+
+static void add_square(sheet *s, double x, double y, double z, double side)
+{
+    abs_surface plane = analytic(ABS_SURFACE_PLANE, 0, 1);
+    plane.analytic.location[2] = z;
+    add_face(s, plane);
+    add_rectangle(s, (double[]){x, x + side, y, y + side});
+}
+
+static void specks_and_doubled_faces_get_their_share_of_blue_noise(void)
+{
+    sheet specks = new_sheet();
+    add_square(&specks, 0, 0, 0, sqrt(0.95));
+    for (int i = 0; i < 500; i++)
+        add_square(&specks, i % 23, i, 1, 0.01);
+    CHECK_NEAR(count_above(&specks, "poisson", 2000, 0.5), 100, 15);
+    free_sheet(&specks);
+
+    sheet doubled = new_sheet();
+    add_square(&doubled, 0, 0, 0, 3);
+    add_square(&doubled, 1, 1, 1e-3, 1);
+    CHECK_NEAR(count_above(&doubled, "poisson", 10000, 1e-4), 1000, 200);
+    free_sheet(&doubled);
+}
+
+static void a_grid_goes_around_a_thin_rod(void)
+{
+    sheet rod = sheet_on(analytic(ABS_SURFACE_CYLINDER, 0, 3000));
+    const double *normals = sample(&rod, "grid", 150, ABS_COLUMN_NORMALS, 3);
+    double sum = 0;
+    for (size_t i = 0; i < 150; i++)
+        sum += normals[3 * i];
+    CHECK_NEAR(sum, 0, 5);
+    free_sheet(&rod);
+}
+
 /* --- Faces without area --- */
 
 static void add_empty_faces(sheet *s)
@@ -332,6 +379,8 @@ int main(void)
     RUN(slivers_are_filled_evenly_to_their_ends);
     RUN(a_face_with_ten_thousand_holes_is_sampled);
     RUN(a_thin_wire_gets_its_share_and_no_more);
+    RUN(specks_and_doubled_faces_get_their_share_of_blue_noise);
+    RUN(a_grid_goes_around_a_thin_rod);
     RUN(faces_without_area_are_reported);
     return tap_done();
 }

@@ -11,6 +11,7 @@ typedef struct {
     const goal *goals; /* in the part's coordinates */
     double *best;
     int goal_count;
+    bool wires;
 
     uint32_t instance; /* the first of the current body */
     uint32_t *next;    /* for each instance, the next of its body, or ABS_NONE */
@@ -35,7 +36,7 @@ static bool is_on_face(void *user, const double uv[2])
     const abs_region *region = abs_shape_region(s->shape, s->face);
     bool inside = false;
     if (region)
-        abs_region_contains(region, uv, 1, 0, &inside);
+        abs_region_contains(region, uv, 1, 1e-9, &inside);
     s->failed |= !region;
     return inside;
 }
@@ -79,32 +80,61 @@ static bool is_ruled(const abs_surface_evaluator *surface)
             surface->offset == 0);
 }
 
+static void search_edge(seeker *s, const abs_body *body, uint32_t edge)
+{
+    const abs_curve_evaluator *curve = abs_shape_curve(s->shape, edge);
+    s->failed |= !curve;
+    offer_point(s, body->vertices.items[body->edges.items[edge].start].position);
+    offer_point(s, body->vertices.items[body->edges.items[edge].end].position);
+    if (curve && curve->kind != CURVE_LINE)
+        search(s, curve_terrain(curve, curve->interval));
+}
+
+static void search_face(seeker *s, const abs_body *body)
+{
+    const abs_surface_evaluator *surface = abs_shape_surface(s->shape, s->face);
+    const bool revolved = surface && surface->kind == SURFACE_REVOLVED;
+    const abs_region *region = revolved ? abs_shape_region(s->shape, s->face) : NULL;
+    s->failed |= !surface || (revolved && !region);
+    if (s->failed || !surface)
+        return;
+    /* A cap without a seam reaches beyond its loops, and so beyond the domain around them. */
+    terrain on = surface_terrain(surface);
+    const double *box = region ? abs_region_box(region) : on.box, slack = 0.1 * (box[3] - box[2]);
+    const bool capped = box[2] < on.box[2] - slack || box[3] > on.box[3] + slack;
+    if (region && capped)
+        memcpy(on.box, box, sizeof on.box);
+    if (capped || !is_ruled(surface) || body->faces.items[s->face].loops.count == 0)
+        search(s, on);
+}
+
 static void search_body(seeker *s, const abs_body *body)
 {
+    bool *in_face = calloc((size_t)body->edges.count + 1, sizeof *in_face);
     s->shape = abs_shape_new(body);
-    s->failed |= !s->shape;
-    for (uint32_t i = 0; i < body->vertices.count; i++)
+    s->failed |= !s->shape || !in_face;
+    for (uint32_t i = 0; in_face && i < body->halfedges.count; i++)
+        in_face[body->halfedges.items[i].edge] = true;
+    for (uint32_t i = 0; s->wires && i < body->vertices.count; i++)
         offer_point(s, body->vertices.items[i].position);
-    for (uint32_t edge = 0; edge < body->edges.count && !s->failed; edge++) {
-        const abs_curve_evaluator *curve = abs_shape_curve(s->shape, edge);
-        s->failed |= !curve;
-        if (curve && curve->kind != CURVE_LINE)
-            search(s, curve_terrain(curve, curve->interval));
-    }
-    for (s->face = 0; s->face < body->faces.count && !s->failed; s->face++) {
-        const abs_surface_evaluator *surface = abs_shape_surface(s->shape, s->face);
-        s->failed |= !surface;
-        if (surface && (!is_ruled(surface) || body->faces.items[s->face].loops.count == 0))
-            search(s, surface_terrain(surface));
-    }
+    for (uint32_t edge = 0; in_face && edge < body->edges.count && !s->failed; edge++)
+        if (s->wires || in_face[edge])
+            search_edge(s, body, edge);
+    for (s->face = 0; s->face < body->faces.count && !s->failed; s->face++)
+        search_face(s, body);
     abs_shape_free(s->shape);
+    free(in_face);
 }
 
 /* Stores the least value of each goal; 0 if the part has no point. */
-static bool seek(const abs_part *part, const goal *goals, int count, double *best)
+static bool seek(const abs_part *part, bool wires, const goal *goals, int count, double *best)
 {
     seeker s = {
-        part, goals, best, count,
+        part,
+        goals,
+        best,
+        count,
+        wires,
         .next = malloc(((size_t)part->instances.count + part->bodies.count + 1) * sizeof *s.next)};
     if (!s.next)
         return false;
@@ -126,12 +156,12 @@ static bool seek(const abs_part *part, const goal *goals, int count, double *bes
     return !s.failed;
 }
 
-bool abs_part_bounds(const abs_part *part, double bounds[2][3])
+bool abs_part_bounds(const abs_part *part, bool wires, double bounds[2][3])
 {
     static const goal sides[6] = {{LOWEST, {1, 0, 0}},  {LOWEST, {0, 1, 0}},  {LOWEST, {0, 0, 1}},
                                   {LOWEST, {-1, 0, 0}}, {LOWEST, {0, -1, 0}}, {LOWEST, {0, 0, -1}}};
     double best[6];
-    if (!seek(part, sides, 6, best))
+    if (!seek(part, wires, sides, 6, best))
         return false;
     for (int k = 0; k < 3; k++) {
         bounds[0][k] = best[k];
@@ -140,11 +170,11 @@ bool abs_part_bounds(const abs_part *part, double bounds[2][3])
     return true;
 }
 
-bool abs_part_reach(const abs_part *part, const double centre[3], double *distance)
+bool abs_part_reach(const abs_part *part, bool wires, const double centre[3], double *distance)
 {
     const goal farthest = {FARTHEST, {centre[0], centre[1], centre[2]}};
     double best = 0;
-    const bool whole = seek(part, &farthest, 1, &best);
+    const bool whole = seek(part, wires, &farthest, 1, &best);
     *distance = fabs(best);
     return whole;
 }

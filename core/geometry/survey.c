@@ -141,7 +141,7 @@ abs_survey *abs_survey_new(const abs_part *part, double smooth_angle, unsigned t
         return NULL;
     survey->totals.parts = 1;
     survey->bodies = calloc((size_t)part->bodies.count + 1, sizeof *survey->bodies);
-    bool whole = survey->bodies && abs_part_bounds(part, survey->totals.bounds);
+    bool whole = survey->bodies && abs_part_bounds(part, true, survey->totals.bounds);
     for (; whole && survey->body_count < part->bodies.count; survey->body_count++)
         whole = survey_body(part->bodies.items[survey->body_count], smooth_angle, threads,
                             &survey->bodies[survey->body_count]);

@@ -7,16 +7,23 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The box around some parts, whose own bounds become tight on the way. */
-static bool find_box(abs_part *const *parts, size_t count, double box[2][3])
+static bool has_faces(abs_part *const *parts, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        for (uint32_t k = 0; k < parts[i]->bodies.count; k++)
+            if (parts[i]->bodies.items[k]->faces.count > 0)
+                return true;
+    return false;
+}
+
+static bool find_box(abs_part *const *parts, size_t count, bool wires, double box[2][3])
 {
     abs_totals all = {0};
     for (size_t i = 0; i < count; i++) {
         abs_totals own = {.parts = 1};
-        if (!abs_part_bounds(parts[i], own.bounds))
+        if (!abs_part_bounds(parts[i], wires, own.bounds))
             return false;
-        memcpy(parts[i]->bounds, own.bounds, sizeof own.bounds);
-        if (abs_part_layers(parts[i]))
+        if (wires ? abs_part_layers(parts[i]) : has_faces(parts + i, 1))
             abs_totals_add(&all, &own);
     }
     memcpy(box, all.bounds, sizeof all.bounds);
@@ -27,8 +34,9 @@ static bool find_box(abs_part *const *parts, size_t count, double box[2][3])
 static abs_status fit(abs_job *job, abs_part *const *parts, size_t count, abs_similarity *results)
 {
     const bool sphere = strcmp(abs_job_text(job, "to"), "sphere") == 0;
+    const bool wires = abs_job_flag(job, "wires") || !has_faces(parts, count);
     double box[2][3], centre[3], extent = 0;
-    if (!find_box(parts, count, box))
+    if (!find_box(parts, count, wires, box))
         return abs_job_out_of_memory(job);
     for (int k = 0; k < 3; k++) {
         centre[k] = (box[0][k] + box[1][k]) / 2;
@@ -36,7 +44,7 @@ static abs_status fit(abs_job *job, abs_part *const *parts, size_t count, abs_si
     }
     for (size_t i = 0; sphere && i < count; i++) {
         double reach = 0;
-        if (!abs_part_reach(parts[i], centre, &reach))
+        if (!abs_part_reach(parts[i], wires, centre, &reach))
             return abs_job_out_of_memory(job);
         extent = fmax(extent, reach);
     }
@@ -72,6 +80,8 @@ static const abs_option options[] = {
      .help = "the side of the box, or the sphere's radius"},
     {"per", ABS_OPTION_CHOICE, "model", .choices = "model|part",
      .help = "fit all parts together, or each by itself"},
+    {"wires", ABS_OPTION_FLAG, "no",
+     .help = "fit loose edges and points too, even if there are faces"},
     {0},
 };
 

@@ -34,6 +34,9 @@ abs_status write_cloud(ply_writer *w)
 {
     abs_part *const *parts = w->model->parts.items + w->parts.first;
     const abs_cloud *layout = abs_model_first_cloud(w->model);
+    if (abs_job_flag(w->job, "colors") &&
+        !abs_cloud_find(layout, ABS_COLUMN_COLORS, ABS_VALUE_BYTE, 3))
+        abs_job_warn(w->job, "the points have no colours; sample them with=color");
     uint64_t count = 0;
     for (uint32_t i = 0; i < w->parts.count; i++)
         count += parts[i]->cloud.count;

@@ -70,8 +70,12 @@ static bool draw_random(void *user, size_t index)
     const run *r = &s->faces.runs.items[index];
     const size_t first = r->first;
     abs_random random = stream_of(s, FOR_FACES, index);
-    draw(d, r, &random, s->uv + 2 * first, s->points + 3 * first,
+    double *scratch = s->uv ? NULL : malloc(2 * (size_t)r->count * sizeof *scratch);
+    if (!s->uv && !scratch)
+        return false;
+    draw(d, r, &random, s->uv ? s->uv + 2 * first : scratch, s->points + 3 * first,
          s->normals ? s->normals + 3 * first : NULL);
+    free(scratch);
     return true;
 }
 
@@ -97,7 +101,7 @@ static bool draw_candidates(void *user, size_t index)
 {
     const drawing *d = user;
     const run *whole = &d->s->faces.runs.items[index];
-    const uint32_t end = whole->first + whole->count, face = (uint32_t)(index - whole->piece);
+    const uint32_t end = whole->first + whole->count;
     const double scale = sqrt(d->wanted / d->s->faces.total);
     abs_random random = stream_of(d->s, FOR_FACES, index);
     double points[BATCH][3], normals[BATCH][3];
@@ -107,8 +111,8 @@ static bool draw_candidates(void *user, size_t index)
             break;
         for (uint32_t i = 0; i < r.count; i++) {
             candidate *made = &d->candidates[r.first + i];
-            *made =
-                (candidate){.normal = pack_normal(normals[i]), .face = face, .index = r.first + i};
+            *made = (candidate){
+                .normal = pack_normal(normals[i]), .group = r.group, .index = r.first + i};
             for (int k = 0; k < 3; k++)
                 made->position[k] = (float)((points[i][k] - d->origin[k]) * scale);
         }
@@ -130,12 +134,36 @@ static bool drop_barren_faces(const drawing *d)
     return dropped;
 }
 
+/* A group is a face, or a series of faces of like size, each too small for a share in whole points.
+ */
+static void group_runs(run_list *runs)
+{
+    enum { CLASSES = 3, POOL = 160 * OVERSAMPLING };
+    static const uint32_t limits[CLASSES] = {OVERSAMPLING, 4 * OVERSAMPLING, 16 * OVERSAMPLING};
+    uint32_t pools[CLASSES] = {0}, pooled[CLASSES] = {0};
+    for (uint32_t i = 0; i < runs->count; i++) {
+        run *r = &runs->items[i];
+        const bool continues = i > 0 && r[-1].instance == r->instance && r[-1].entity == r->entity;
+        const int size =
+            (r->count >= limits[0]) + (r->count >= limits[1]) + (r->count >= limits[2]);
+        r->group = continues ? r[-1].group : i;
+        if (size == CLASSES)
+            continue;
+        if (pooled[size] == 0)
+            pools[size] = i;
+        r->group = pools[size];
+        pooled[size] = pooled[size] + r->count < POOL ? pooled[size] + r->count : 0;
+    }
+}
+
 static bool draw_all(drawing *d, uint32_t count, uint32_t longest, abs_task *task)
 {
     sampler *s = d->s;
     do {
-        if (!share_out(s, &s->faces, 0, count, longest) ||
-            !for_each(s, s->faces.members.count, prepare_face, d) ||
+        if (!share_out(s, &s->faces, 0, count, longest))
+            return false;
+        group_runs(&s->faces.runs);
+        if (!for_each(s, s->faces.members.count, prepare_face, d) ||
             !for_each(s, s->faces.runs.count, task, d))
             return false;
     } while (drop_barren_faces(d));
@@ -164,10 +192,13 @@ static void keep_chosen(const drawing *d, const bool *chosen)
 
 static void choose_origin(drawing *d)
 {
-    const abs_instance *instance = &d->s->part->instances.items[0];
-    const abs_body *body = d->s->part->bodies.items[instance->body];
-    if (body->vertices.count > 0)
-        memcpy(d->origin, body->vertices.items[0].position, sizeof d->origin);
+    const abs_part *part = d->s->part;
+    const abs_instance *instance = part->instances.items;
+    while (part->bodies.items[instance->body]->faces.count == 0)
+        instance++;
+    const abs_body *body = part->bodies.items[instance->body];
+    if (body->halfedges.count > 0)
+        memcpy(d->origin, &body->vertices.items[abs_halfedge_start(body, 0)], sizeof d->origin);
     abs_transform_point(&instance->transform, d->origin);
 }
 

@@ -139,8 +139,8 @@ static bool fill_rows(gridder *g, uint32_t rows, bool staggered, double total, u
         if (own == 0)
             continue;
         const double weight = weight_of(&g->row);
-        /* In a row of several short stretches, the same one would always get the odd point. */
-        const bool broken = g->ends.count > 2 && own < 10 * g->ends.count;
+        /* Else the same short stretch would always get the odd point, or the same side of a rod. */
+        const bool broken = own == 1 || (g->ends.count > 2 && own < 10 * g->ends.count);
         const double phase =
             staggered || broken ? 0.01 + 0.98 * fmod(0.5 + 0.6180339887 * i, 1) : 0.5;
         walker along = start_walk(&g->row);

@@ -26,7 +26,7 @@ enum { BUCKETS = 4096, Y_STEP = 3091, Z_STEP = 2335, MAX_ATTEMPTS = 20 };
 typedef struct {
     uint32_t given;  /* points in this tile */
     uint32_t supply; /* candidates in this tile */
-} face_share;
+} group_share;
 
 struct packer {
     const tile *tile;
@@ -45,12 +45,12 @@ struct packer {
 
     uint16_t taken[TILE];
     uint32_t taken_count;
-    face_share faces[];
+    group_share groups[];
 };
 
-packer *new_packer(uint32_t faces, abs_random random)
+packer *new_packer(uint32_t groups, abs_random random)
 {
-    packer *p = calloc(1, sizeof *p + faces * sizeof *p->faces);
+    packer *p = calloc(1, sizeof *p + groups * sizeof *p->groups);
     if (p)
         p->random = random;
     return p;
@@ -144,9 +144,9 @@ static void clear_around(packer *p, const candidate *point)
     }
 }
 
-static face_share *share_of(packer *p, uint32_t at)
+static group_share *share_of(packer *p, uint32_t at)
 {
-    return &p->faces[p->tile->candidates[p->places[at]].face];
+    return &p->groups[p->tile->candidates[p->places[at]].group];
 }
 
 static void take(packer *p, uint32_t at)
@@ -181,7 +181,7 @@ static void grow_front(packer *p)
 {
     const tile *t = p->tile;
     for (uint32_t i = 0; i < t->count; i++)
-        p->faces[t->candidates[i].face].given = 0;
+        p->groups[t->candidates[i].group].given = 0;
     sort_into_buckets(p);
     memset(p->reached, 0, sizeof p->reached);
     p->queued = p->taken_count = 0;
@@ -196,12 +196,24 @@ static void grow_front(packer *p)
 
 /* --- Exactly as many as are wanted --- */
 
-/* A wire that is thinner than the radius has room for far more points than its area is worth. So
- * a face may exceed its share only by a tenth, or by what chance explains. */
-static uint32_t allowance(const face_share *face)
+/* A group may stray from its share by a tenth, or by what chance explains. Otherwise a wire that
+ * is thinner than the radius would be crowded, and two faces that nearly coincide would each get
+ * half of their due. `side` is 1 for the most, and -1 for the least. */
+static float limit_of(const group_share *group, float side)
 {
-    const float share = (float)face->supply / OVERSAMPLING, chance = sqrtf(share);
-    return (uint32_t)(share + (chance > share / 10 ? chance : share / 10)) + 1;
+    const float share = (float)group->supply / OVERSAMPLING, chance = sqrtf(share);
+    const float slack = side > 0 ? chance : 2 * chance + 1;
+    return share + side * (slack > share / 10 ? slack : share / 10);
+}
+
+static uint32_t allowance(const group_share *group)
+{
+    return (uint32_t)limit_of(group, 1) + 1;
+}
+
+static bool is_starved(const group_share *group)
+{
+    return (float)group->given < limit_of(group, -1);
 }
 
 /* Leaves the points in random order. */
@@ -210,18 +222,18 @@ static void hold_to_shares(packer *p)
     for (uint32_t i = p->taken_count; i-- > 0;) {
         uint16_t *drawn = &p->taken[abs_random_below(&p->random, i + 1)];
         const uint16_t at = *drawn;
-        face_share *face = share_of(p, at);
+        group_share *group = share_of(p, at);
         *drawn = p->taken[i];
         p->taken[i] = at;
-        if (face->given > allowance(face)) {
-            face->given--;
+        if (group->given > allowance(group)) {
+            group->given--;
             p->taken[i] = p->taken[--p->taken_count];
         }
     }
 }
 
 /* Takes candidates of at least this clearance. In random order, as it may stop halfway. */
-static void fill_gaps(packer *p, float least)
+static void fill_gaps(packer *p, float least, bool for_starved)
 {
     uint16_t *eligible = p->queue;
     uint32_t count = 0;
@@ -230,12 +242,33 @@ static void fill_gaps(packer *p, float least)
         count += p->clearances[at] >= least;
     }
     p->queued = TILE; /* the front has reached every bucket, and queues no more */
-    while (count > 0 && p->taken_count < p->tile->wanted) {
+    while (count > 0 && (for_starved || p->taken_count < p->tile->wanted)) {
         uint16_t *drawn = &eligible[abs_random_below(&p->random, count)];
         const uint32_t at = *drawn;
         *drawn = eligible[--count];
-        if (p->clearances[at] >= least && share_of(p, at)->given < allowance(share_of(p, at)))
+        const group_share *group = share_of(p, at);
+        if (p->clearances[at] >= least &&
+            (for_starved ? is_starved(group) : group->given < allowance(group)))
             take(p, at);
+    }
+}
+
+static bool has_starved(const packer *p)
+{
+    const candidate *candidates = p->tile->candidates;
+    for (uint32_t i = 0; i < p->tile->count; i += OVERSAMPLING) /* a starved group has dozens */
+        if (is_starved(&p->groups[candidates[i].group]))
+            return true;
+    return false;
+}
+
+static void fill_widest_gaps(packer *p, bool for_starved)
+{
+    float share = 1.04F, step = 0.03F;
+    while (share > 0 && (for_starved ? has_starved(p) : p->taken_count < p->tile->wanted)) {
+        share = fmaxf(share - step, 0);
+        step *= 1.15F;
+        fill_gaps(p, share * p->radius * p->radius, for_starved);
     }
 }
 
@@ -244,7 +277,7 @@ void pack_tile(packer *p, const tile *given, float radius, uint32_t *chosen)
     p->tile = given;
     p->radius = radius;
     for (uint32_t i = 0; i < given->count; i++)
-        p->faces[given->candidates[i].face].supply++;
+        p->groups[given->candidates[i].group].supply++;
     /* A small surplus is simply left out. */
     for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
         grow_front(p);
@@ -254,14 +287,11 @@ void pack_tile(packer *p, const tile *given, float radius, uint32_t *chosen)
         p->radius *= sqrtf((float)p->taken_count / (float)(given->wanted + !given->wanted)) +
                      0.02F * (float)attempt;
     }
-    float share = 1.04F, step = 0.03F;
-    while (share > 0 && p->taken_count < given->wanted) {
-        share = fmaxf(share - step, 0);
-        step *= 1.15F;
-        fill_gaps(p, share * p->radius * p->radius);
-    }
+    fill_widest_gaps(p, true);
+    hold_to_shares(p);
+    fill_widest_gaps(p, false);
     for (uint32_t i = 0; i < given->wanted; i++)
         chosen[i] = p->places[p->taken[i]];
     for (uint32_t i = 0; i < given->count; i++)
-        p->faces[given->candidates[i].face].supply = 0;
+        p->groups[given->candidates[i].group].supply = 0;
 }

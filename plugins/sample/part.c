@@ -53,7 +53,7 @@ static bool fill_relative_columns(const sampler *s)
     double box[2][3];
     if (!distances && !clean)
         return true;
-    if (!abs_part_bounds(s->part, box))
+    if (!abs_part_bounds(s->part, s->asked->on_edges, box))
         return false;
     const double diagonal =
         hypot(hypot(box[1][0] - box[0][0], box[1][1] - box[0][1]), box[1][2] - box[0][2]);
@@ -88,11 +88,14 @@ static bool make_cloud(sampler *s)
     if (!add_columns(s->asked, cloud))
         return false;
     double *uv = abs_cloud_find(cloud, ABS_COLUMN_UV, ABS_VALUE_REAL, 2);
-    double *scratch = uv ? NULL : malloc(2 * (size_t)cloud->count * sizeof *scratch);
+    /* Plain random points are evaluated as they are drawn, and may forget their parameters. */
+    const bool forgets = s->asked->method == RANDOM && !s->asked->on_edges &&
+                         !abs_cloud_find(cloud, ABS_COLUMN_CURVATURES, ABS_VALUE_REAL, 2);
+    double *scratch = uv || forgets ? NULL : malloc(2 * (size_t)cloud->count * sizeof *scratch);
     s->points = abs_cloud_find(cloud, ABS_COLUMN_POINTS, ABS_VALUE_REAL, 3);
     s->normals = abs_cloud_find(cloud, ABS_COLUMN_NORMALS, ABS_VALUE_REAL, 3);
     s->uv = uv ? uv : scratch;
-    bool whole = s->uv && place_points(s);
+    bool whole = (s->uv || forgets) && place_points(s);
     const bool placed = whole && s->faces.runs.count + s->edges.runs.count > 0;
     if (placed)
         whole = fill_columns(s) && fill_relative_columns(s);

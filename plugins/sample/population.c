@@ -56,7 +56,6 @@ static bool add_runs(run_list *runs, run whole, uint32_t longest)
     run *added = ABS_GROW(*runs, pieces);
     for (uint32_t i = 0; added && i < pieces; i++) {
         added[i] = whole;
-        added[i].piece = i;
         added[i].count = whole.count / (pieces - i);
         whole.first += added[i].count;
         whole.count -= added[i].count;

@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
     uint32_t instance, entity;
     uint32_t first, count;
-    uint32_t piece; /* how many runs before it are on the same */
+    uint32_t group; /* of runs that blue noise holds to their share together */
 } run;
 
 typedef ABS_ARRAY(run) run_list;
@@ -61,7 +61,7 @@ typedef struct {
     abs_shape **shapes;    /* for each body */
     abs_random random;
     population faces, edges;
-    double *points, *normals, *uv; /* `normals` may be NULL */
+    double *points, *normals, *uv; /* the last two are NULL if nothing needs them */
     bool evaluated;                /* whether the faces' points and normals are in place */
 } sampler;
 

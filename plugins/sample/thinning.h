@@ -10,7 +10,7 @@ enum { TILE = 16384 };
 typedef struct {
     float position[3];
     uint32_t normal; /* three signed bytes from the lowest up, times 127 */
-    uint32_t face;   /* any number that its candidates share */
+    uint32_t group;  /* of its run */
     uint32_t index;
 } candidate;
 
@@ -25,7 +25,7 @@ static inline uint32_t pack_normal(const double normal[3])
 /* tiles.c: of OVERSAMPLING x `wanted` candidates that are spread evenly over an area of `wanted`,
  * chooses exactly `wanted` and sets `chosen` at their indices. It reorders them. False without
  * memory. */
-bool thin_out(candidate *candidates, uint32_t wanted, uint32_t faces, abs_random random,
+bool thin_out(candidate *candidates, uint32_t wanted, uint32_t groups, abs_random random,
               bool *chosen);
 
 /* --- packing.c --- */
@@ -39,8 +39,8 @@ typedef struct {
     uint32_t neighbour_count;
 } tile;
 
-/* `faces` is above every candidate's face. NULL without memory; release it with free(). */
-packer *new_packer(uint32_t faces, abs_random random);
+/* `groups` is above every candidate's group. NULL without memory; release it with free(). */
+packer *new_packer(uint32_t groups, abs_random random);
 
 /* Stores the places in the tile of the chosen candidates. */
 void pack_tile(packer *p, const tile *given, float radius, uint32_t *chosen);

@@ -147,10 +147,10 @@ static bool thin_range(tiler *t, uint32_t first, uint32_t end, uint32_t first_ne
     return whole && thin_range(t, middle, end, top);
 }
 
-bool thin_out(candidate *candidates, uint32_t wanted, uint32_t faces, abs_random random,
+bool thin_out(candidate *candidates, uint32_t wanted, uint32_t groups, abs_random random,
               bool *chosen)
 {
-    tiler t = {candidates, chosen, RADIUS, new_packer(faces, abs_random_branch(random, 0)),
+    tiler t = {candidates, chosen, RADIUS, new_packer(groups, abs_random_branch(random, 0)),
                .random = random};
     const bool whole =
         t.packer && ABS_GROW(t.neighbours, 0) && thin_range(&t, 0, OVERSAMPLING * wanted, 0);

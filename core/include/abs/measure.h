@@ -68,11 +68,11 @@ ABS_API void abs_totals_add(abs_totals *sum, const abs_totals *added);
 /* That of the solids, else of the faces, else of the edges. It points into `totals`. */
 ABS_API const double *abs_totals_centroid(const abs_totals *totals);
 
-/* The smallest box around the part; all 0 for an empty one. */
-ABS_API bool abs_part_bounds(const abs_part *part, double bounds[2][3]);
-
-/* The distance from `centre` to the farthest point of the part. */
-ABS_API bool abs_part_reach(const abs_part *part, const double centre[3], double *distance);
+/* The smallest box around the part, and the distance from `centre` to its farthest point; 0 if
+ * nothing counts. Without `wires`, edges and vertices that are in no face do not. */
+ABS_API bool abs_part_bounds(const abs_part *part, bool wires, double bounds[2][3]);
+ABS_API bool abs_part_reach(const abs_part *part, bool wires, const double centre[3],
+                            double *distance);
 
 ABS_END_DECLS
 
