@@ -156,7 +156,7 @@ static bool add_filters(const command *run, const intent *wanted)
         sampled |= is_sampler(wanted->filters.items[i]);
     for (uint32_t i = 0; added && i < wanted->filters.count; i++) {
         const char *spec = wanted->filters.items[i];
-        if (spec ? wanted->points && is_sampler(spec) : !sampled)
+        if (wanted->points && (spec ? is_sampler(spec) : !sampled))
             added = add_sampler(run, spec ? spec : "sample", wanted->points);
         else if (spec)
             added = accepted(run, abs_pipeline_add_filter(run->pipeline, spec));

@@ -338,6 +338,8 @@ static void the_closest_point_is_found_around_a_pole_and_a_seam(void)
         double uv[2], distance = 0;
         CHECK(abs_surface_closest(evaluator, target, 1, uv, &distance));
         CHECK_NEAR(distance, 1, 1e-12);
+        double guess[2] = {0.9 * uv[0] + 0.3, uv[1] - 0.2};
+        CHECK_NEAR(abs_surface_approach(evaluator, target, guess), 1, 1e-9);
         CHECK(apart(look_at(NULL, &sphere, true, uv[0], uv[1]).point, at.point) < 1e-6);
     }
     abs_surface_evaluator_free(evaluator);

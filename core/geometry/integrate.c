@@ -50,7 +50,7 @@ static void add_moments(integrator *in)
 static void add_area(integrator *in)
 {
     const double constant = in->constant;
-    double densities[BATCH];
+    double densities[BATCH] = {0};
     if (!constant)
         abs_surface_evaluate(in->region->surface, in->uv[0], in->waiting,
                              &(abs_surface_values){.densities = densities});
