@@ -75,7 +75,7 @@ $PACKAGE_STRING installs to $prefix, with these plugins:
   gmsh           tetrahedra, Gmsh's mesher      $GMSH_SUMMARY
                  MSH files                      yes
   gzip           gzipped input                  $ZLIB_SUMMARY
-  zip, npz       zipped input, NumPy arrays     $ARCHIVE_SUMMARY
+  archive, npz   zip, tar, 7z; NumPy arrays     $ARCHIVE_SUMMARY
   json, glb      reports for programs, glTF     $CJSON_SUMMARY
   png            pictures                       $PNG_SUMMARY
   info           reports for people             yes

@@ -7,6 +7,7 @@ absinclude_HEADERS = \
     core/include/abs/array.h \
     core/include/abs/attribute.h \
     core/include/abs/base.h \
+    core/include/abs/batch.h \
     core/include/abs/body.h \
     core/include/abs/closest.h \
     core/include/abs/cloud.h \
@@ -80,8 +81,10 @@ core_libabs_la_SOURCES = \
     core/model/validate_geometry.c \
     core/model/validate_mesh.c \
     core/model/weld.c \
+    core/pipeline/archive.c \
     core/pipeline/comment.c \
     core/pipeline/context.c \
+    core/pipeline/conversion.c \
     core/pipeline/decode.c \
     core/pipeline/destination.c \
     core/pipeline/files.c \
@@ -94,6 +97,7 @@ core_libabs_la_SOURCES = \
     core/pipeline/output.c \
     core/pipeline/parallel.c \
     core/pipeline/pipeline.c \
+    core/pipeline/places.c \
     core/pipeline/plugins.c \
     core/pipeline/reference.c \
     core/pipeline/run.c \

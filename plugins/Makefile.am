@@ -220,17 +220,21 @@ plugins_npz_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
 plugins_npz_engine_la_LIBADD = core/libabs.la $(ARCHIVE_LIBS)
 EXTRA_plugins_npz_engine_la_DEPENDENCIES = plugins/npz.la
 
-plugin_LTLIBRARIES += plugins/zip.la
-plugins_zip_la_SOURCES = plugins/zip/plugin.c
-plugins_zip_la_LDFLAGS = $(PLUGIN_LDFLAGS)
-plugins_zip_la_LIBADD = core/libabs.la
+plugin_LTLIBRARIES += plugins/archive.la
+plugins_archive_la_SOURCES = plugins/archive/plugin.c
+plugins_archive_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_archive_la_LIBADD = core/libabs.la
 
-plugin_LTLIBRARIES += plugins/zip.engine.la
-plugins_zip_engine_la_SOURCES = plugins/zip/engine.c plugins/zip/engine.h
-plugins_zip_engine_la_CPPFLAGS = $(AM_CPPFLAGS) $(ARCHIVE_CFLAGS)
-plugins_zip_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
-plugins_zip_engine_la_LIBADD = core/libabs.la $(ARCHIVE_LIBS)
-EXTRA_plugins_zip_engine_la_DEPENDENCIES = plugins/zip.la
+plugin_LTLIBRARIES += plugins/archive.engine.la
+plugins_archive_engine_la_SOURCES = \
+    plugins/archive/engine.h \
+    plugins/archive/members.c \
+    plugins/archive/members.h \
+    plugins/archive/unpack.c
+plugins_archive_engine_la_CPPFLAGS = $(AM_CPPFLAGS) $(ARCHIVE_CFLAGS)
+plugins_archive_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_archive_engine_la_LIBADD = core/libabs.la $(ARCHIVE_LIBS)
+EXTRA_plugins_archive_engine_la_DEPENDENCIES = plugins/archive.la
 endif
 
 if HAVE_HDF5

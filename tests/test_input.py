@@ -12,7 +12,7 @@ import pytest
 
 from helpers import BUILD, FIXTURES, needs, refusal, report, save, succeed, warnings
 
-pytestmark = needs("occt", "h5", "json", "gzip", "zip")
+pytestmark = needs("occt", "h5", "json", "gzip", "archive")
 
 
 def fixture(name):

@@ -236,7 +236,7 @@ def test_a_step_that_needs_a_brep_says_so(arguments):
     assert "is only a mesh" in line and "needs a B-rep" in line
 
 
-@needs("occt", "zip")
+@needs("occt", "archive")
 def test_a_zip_with_a_cad_file_and_its_mesh_gives_the_cad_file():
     with zipfile.ZipFile("a.zip", "w") as archive:
         archive.writestr("a.stl", binary_stl())

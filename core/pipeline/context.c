@@ -58,6 +58,12 @@ void abs_context_watch_temporaries(abs_context *context, abs_temporary_function 
     context->watch_user = user;
 }
 
+void abs_context_watch_stages(abs_context *context, abs_stage_function *watch, void *user)
+{
+    context->watch_stage = watch;
+    context->watch_stage_user = user;
+}
+
 abs_status abs_fail(abs_context *context, const char *format, ...)
 {
     FORMAT_ARGUMENTS(context->error, format);

@@ -1,6 +1,9 @@
 /* From the encodings in which people save text to UTF-8. */
+#include <abs/text.h>
+
 #include "pipeline/internal.h"
 
+#include <errno.h>
 #include <iconv.h>
 #include <stdlib.h>
 #include <string.h>
@@ -32,21 +35,55 @@ void abs_input_head(const abs_input *input, char *head, size_t capacity)
     head[length] = '\0';
 }
 
-/* `text` has room for three bytes for each byte of the input. */
-static abs_status convert(abs_job *job, const abs_input *input, const char *encoding, char *text,
-                          size_t *size)
+/* `text` has room for three bytes for each of `size`. Returns how many bytes are left at an invalid
+ * one, or SIZE_MAX for an unknown encoding. */
+static size_t transcode(const void *bytes, size_t size, const char *encoding, char *text,
+                        size_t *length)
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
-        return abs_job_fail(job, "the encoding '%s' is not known; `iconv -l` lists them", encoding);
-    char *in = (char *)abs_input_data(input), *out = text;
-    size_t in_left = abs_input_size(input), out_left = 3 * in_left;
-    iconv(converter, &in, &in_left, &out, &out_left);
+        return SIZE_MAX;
+    char *in = (char *)bytes, *out = text;
+    size_t room = 3 * size;
+    iconv(converter, &in, &size, &out, &room);
     iconv_close(converter);
-    *size = (size_t)(out - text);
+    *length = (size_t)(out - text);
+    return size;
+}
+
+static void drop_mark_and_end(char *text, size_t *length)
+{
+    if (*length >= 3 && memcmp(text, utf8_mark, 3) == 0)
+        memmove(text, text + 3, *length -= 3);
+    text[*length] = '\0';
+}
+
+char *abs_text_narrow(const void *bytes, size_t size, size_t *length)
+{
+    const char *encoding = wide_encoding(bytes, size);
+    char *text = size < SIZE_MAX / 3 ? malloc((encoding ? 3 * size : size) + 1) : NULL;
+    if (text && encoding && transcode(bytes, size, encoding, text, length) > 0) {
+        free(text);
+        errno = EILSEQ;
+        return NULL;
+    }
+    if (text && !encoding)
+        memcpy(text, bytes, *length = size);
+    if (text)
+        drop_mark_and_end(text, length);
+    return text;
+}
+
+static abs_status convert(abs_job *job, const abs_input *input, const char *encoding, char *text,
+                          size_t *size)
+{
+    const size_t left =
+        transcode(abs_input_data(input), abs_input_size(input), encoding, text, size);
+    if (left == SIZE_MAX)
+        return abs_job_fail(job, "the encoding '%s' is not known; `iconv -l` lists them", encoding);
     /* A character cut off at the very end is for the format's own check to find. */
-    if (in_left >= 4)
-        return abs_job_fail(job, "byte %zu is not valid %s", abs_input_size(input) - in_left,
+    if (left >= 4)
+        return abs_job_fail(job, "byte %zu is not valid %s", abs_input_size(input) - left,
                             encoding);
     return ABS_OK;
 }
@@ -69,8 +106,6 @@ abs_status abs_input_text(abs_job *job, const abs_input *input, const char *enco
         *text = NULL;
         return ABS_FAILED;
     }
-    if (*size >= 3 && memcmp(*text, utf8_mark, 3) == 0)
-        memmove(*text, *text + 3, *size -= 3);
-    (*text)[*size] = '\0';
+    drop_mark_and_end(*text, size);
     return ABS_OK;
 }

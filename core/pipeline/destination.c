@@ -23,7 +23,12 @@ static abs_status add_file(abs_context *context, destination *to, const char *pa
     if (!file)
         return abs_out_of_memory(context);
     const abs_status status = check_unprotected(context, to, path);
-    return status == ABS_OK ? abs_output_init(context, file, path, to->exclusive) : status;
+    return status == ABS_OK ? abs_output_init(context, file, path, to->existing) : status;
+}
+
+abs_status abs_cannot_print_parts(abs_context *context)
+{
+    return abs_misuse(context, "split=yes writes files, and cannot write to standard output");
 }
 
 abs_status abs_destination_open(abs_context *context, destination *to)
@@ -32,9 +37,7 @@ abs_status abs_destination_open(abs_context *context, destination *to)
         return abs_out_of_memory(context);
     if (!to->writer->split)
         return add_file(context, to, to->path);
-    return strcmp(to->path, "-") != 0
-               ? ABS_OK
-               : abs_misuse(context, "split=yes writes files, and cannot write to standard output");
+    return strcmp(to->path, "-") != 0 ? ABS_OK : abs_cannot_print_parts(context);
 }
 
 abs_status abs_destination_check(abs_context *context, const destination *to)
@@ -42,14 +45,18 @@ abs_status abs_destination_check(abs_context *context, const destination *to)
     return to->files.count ? check_unprotected(context, to, to->files.items[0].target) : ABS_OK;
 }
 
-/* Numbered as in the HDF5 file: a.ply becomes a_part_001.ply. */
+char *abs_part_path(const char *path, uint32_t part)
+{
+    const char *name = abs_base_name(path), *dot = strrchr(name, '.');
+    const char *extension = dot && dot > name ? dot : name + strlen(name);
+    return abs_format("%.*s_part_%03" PRIu32 "%s", (int)(extension - path), path, part + 1,
+                      extension);
+}
+
 static abs_status write_part(abs_context *context, destination *to, const abs_model *model,
                              uint32_t part)
 {
-    const char *name = abs_base_name(to->path), *dot = strrchr(name, '.');
-    const char *extension = dot && dot > name ? dot : name + strlen(name);
-    char *path = abs_format("%.*s_part_%03" PRIu32 "%s", (int)(extension - to->path), to->path,
-                            part + 1, extension);
+    char *path = abs_part_path(to->path, part);
     const abs_status status = add_file(context, to, path);
     free(path);
     return status == ABS_OK ? abs_run_writer(context, to->writer, model, (abs_range){part, 1},
@@ -72,8 +79,9 @@ abs_status abs_destination_write(abs_context *context, destination *to, const ab
 abs_status abs_destination_commit(abs_context *context, destination *to)
 {
     abs_status status = ABS_OK;
-    for (uint32_t i = 0; status == ABS_OK && i < to->files.count; i++)
-        status = abs_output_commit(context, &to->files.items[i]);
+    /* Backwards, so that the first part's file proves the others to a resumed run. */
+    for (uint32_t i = to->files.count; status == ABS_OK && i > 0; i--)
+        status = abs_output_commit(context, &to->files.items[i - 1]);
     return status;
 }
 

@@ -1,11 +1,13 @@
 /* Small services of the file system. */
 #include "pipeline/internal.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <search.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 typedef struct {
@@ -24,7 +26,9 @@ static int compare_files(const void *left, const void *right)
 bool abs_file_set_has(const file_set *set, const struct stat *file)
 {
     const file_identity identity = {file->st_dev, file->st_ino};
-    return tfind(&identity, &set->tree, compare_files) != NULL;
+    while (set && !tfind(&identity, &set->tree, compare_files))
+        set = set->outer;
+    return set != NULL;
 }
 
 bool abs_file_set_add(file_set *set, const struct stat *file)
@@ -56,13 +60,31 @@ const char *abs_base_name(const char *path)
     return slash ? slash + 1 : path;
 }
 
-static char *temporary_name(const char *neighbour, unsigned attempt)
+bool abs_share_folder(const char *a, const char *b)
+{
+    const size_t length = (size_t)(abs_base_name(a) - a);
+    return abs_base_name(b) == b + length && strncmp(a, b, length) == 0;
+}
+
+static bool is_in_workshop(const abs_context *context, const char *path)
+{
+    return context->workshop && strncmp(path, context->workshop, strlen(context->workshop)) == 0;
+}
+
+static char *temporary_name(const abs_context *context, const char *neighbour)
 {
     const char *folder = neighbour ? neighbour : getenv("TMPDIR");
-    folder = folder && *folder ? folder : "/tmp";
+    folder = folder && (*folder || neighbour) ? folder : "/tmp";
+    if (context->workshop && (!neighbour || abs_share_folder(neighbour, context->workshop))) {
+        folder = context->workshop;
+        neighbour = NULL;
+    }
     const size_t length = neighbour ? (size_t)(abs_base_name(folder) - folder) : strlen(folder);
-    return abs_format("%.*s%s.absconv-%ld-%u.tmp", (int)length, folder, neighbour ? "" : "/",
-                      (long)getpid(), attempt);
+    /* With the time, as processes on two machines may have one id and one folder. */
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    return abs_format("%.*s%s.absconv-%ld-%lx.tmp", (int)length, folder, neighbour ? "" : "/",
+                      (long)getpid(), (unsigned long)now.tv_nsec);
 }
 
 char *abs_temporary_create(abs_context *context, const char *neighbour)
@@ -70,10 +92,10 @@ char *abs_temporary_create(abs_context *context, const char *neighbour)
     /* Not mkstemp(): a file that becomes an output must get its mode from the umask. */
     const mode_t mode = neighbour ? 0666 : 0600;
     for (unsigned attempt = 0; attempt < 100000; attempt++) {
-        char *path = temporary_name(neighbour, attempt);
+        char *path = temporary_name(context, neighbour);
         const int file = path ? open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode) : -1;
         if (file >= 0) {
-            if (context->watch)
+            if (context->watch && !is_in_workshop(context, path))
                 context->watch(context->watch_user, path, true);
             close(file);
             return path;
@@ -89,7 +111,7 @@ char *abs_temporary_create(abs_context *context, const char *neighbour)
 
 void abs_temporary_forget(abs_context *context, char *path)
 {
-    if (context->watch)
+    if (context->watch && !is_in_workshop(context, path))
         context->watch(context->watch_user, path, false);
     free(path);
 }
@@ -102,6 +124,8 @@ void abs_temporary_remove(abs_context *context, char *path)
 
 bool abs_make_folders(const char *path)
 {
+    if (mkdir(path, 0777) == 0 || errno == EEXIST)
+        return true;
     char *partial = strdup(path);
     if (!partial)
         return false;
@@ -112,4 +136,16 @@ bool abs_make_folders(const char *path)
     }
     free(partial);
     return mkdir(path, 0777) == 0 || errno == EEXIST;
+}
+
+void abs_remove_folder(const char *path)
+{
+    if (rmdir(path) == 0 || (errno != ENOTEMPTY && errno != EEXIST))
+        return;
+    DIR *listing = opendir(path);
+    for (const struct dirent *entry = NULL; listing && (entry = readdir(listing));)
+        unlinkat(dirfd(listing), entry->d_name, 0);
+    if (listing)
+        closedir(listing);
+    rmdir(path);
 }

@@ -1,4 +1,4 @@
-/* The bytes of an input: mapped from a file, read from a pipe, or unpacked. */
+/* The bytes of an input: mapped from a file, read from a pipe or an archive, or unpacked. */
 #include "pipeline/internal.h"
 
 #include <errno.h>
@@ -7,13 +7,6 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
-
-struct abs_input {
-    unsigned char *data;
-    size_t size, capacity;
-    bool mapped;
-    char *origin;
-};
 
 const unsigned char *abs_input_data(const abs_input *input)
 {
@@ -27,7 +20,7 @@ size_t abs_input_size(const abs_input *input)
 
 const char *abs_input_path(const abs_input *input)
 {
-    return input->mapped ? input->origin : NULL;
+    return input->bytes == BYTES_MAPPED ? input->origin : NULL;
 }
 
 const char *abs_input_origin(const abs_input *input)
@@ -37,11 +30,11 @@ const char *abs_input_origin(const abs_input *input)
 
 void abs_input_reset(abs_input *content)
 {
-    if (content->mapped)
+    if (content->bytes == BYTES_MAPPED)
         munmap(content->data, content->size);
-    else
+    else if (content->bytes == BYTES_OWNED)
         free(content->data);
-    *content = (abs_input){.origin = content->origin};
+    *content = (abs_input){.origin = content->origin, .archive_length = content->archive_length};
 }
 
 void abs_input_close(abs_input *input)
@@ -53,7 +46,7 @@ void abs_input_close(abs_input *input)
     free(input);
 }
 
-static abs_status append(abs_context *context, abs_input *input, const void *data, size_t size)
+abs_status abs_append_bytes(abs_context *context, abs_input *input, const void *data, size_t size)
 {
     if (size == 0)
         return ABS_OK;
@@ -75,7 +68,7 @@ static abs_status append(abs_context *context, abs_input *input, const void *dat
 
 abs_status abs_input_append(abs_job *job, abs_input *content, const void *data, size_t size)
 {
-    return append(job->context, content, data, size);
+    return abs_append_bytes(job->context, content, data, size);
 }
 
 static abs_status read_stream(abs_context *context, int file, abs_input *input)
@@ -87,7 +80,7 @@ static abs_status read_stream(abs_context *context, int file, abs_input *input)
             return ABS_OK;
         if (size < 0 && errno != EINTR)
             return abs_fail(context, "cannot read: %s", strerror(errno));
-        if (size > 0 && append(context, input, block, (size_t)size) != ABS_OK)
+        if (size > 0 && abs_append_bytes(context, input, block, (size_t)size) != ABS_OK)
             return ABS_FAILED;
     }
 }
@@ -99,7 +92,7 @@ static abs_status load(abs_context *context, int file, const char *path, abs_inp
     if (fstat(file, &status) != 0)
         return abs_fail(context, "cannot read: %s", strerror(errno));
     if (S_ISDIR(status.st_mode))
-        return abs_fail(context, "is a folder; name the files in it");
+        return abs_fail(context, "is a folder, not one model");
     if (!S_ISREG(status.st_mode))
         return read_stream(context, file, input);
     if ((uint64_t)status.st_size > context->max_input_size)
@@ -113,7 +106,7 @@ static abs_status load(abs_context *context, int file, const char *path, abs_inp
         return read_stream(context, file, input);
     input->data = data;
     input->size = (size_t)status.st_size;
-    input->mapped = true;
+    input->bytes = BYTES_MAPPED;
     return ABS_OK;
 }
 
@@ -127,6 +120,23 @@ static abs_status load_path(abs_context *context, const char *path, abs_input *i
     const abs_status status = load(context, file, path, input);
     close(file);
     return status;
+}
+
+static abs_status load_item(abs_context *context, const abs_item *item, abs_input *input)
+{
+    if (item->member) {
+        input->origin = abs_format("%s/%s", item->path, item->member);
+        input->archive_length = strlen(item->path);
+        if (!input->origin)
+            return abs_out_of_memory(context);
+    }
+    if (!item->data)
+        return item->member ? abs_load_member(context, item->path, item->member, input)
+                            : load_path(context, item->path, input);
+    input->data = (unsigned char *)item->data;
+    input->size = item->size;
+    input->bytes = BYTES_BORROWED;
+    return item->size > context->max_input_size ? abs_too_large(context) : ABS_OK;
 }
 
 const abs_stage *abs_best_probe(abs_context *context, abs_stage_kind kind, const abs_input *input)
@@ -143,6 +153,13 @@ const abs_stage *abs_best_probe(abs_context *context, abs_stage_kind kind, const
     return best;
 }
 
+const abs_stage *abs_stage_for_content(abs_context *context, const void *head, size_t size)
+{
+    const abs_input input = {.data = (unsigned char *)head, .size = size};
+    const abs_stage *reader = abs_best_probe(context, ABS_READER, &input);
+    return reader && reader->probe(&input) >= ABS_PROBE_YES ? reader : NULL;
+}
+
 const abs_stage *abs_input_recognise(abs_job *job, const abs_input *content)
 {
     const abs_stage *unpacker = abs_best_probe(job->context, ABS_UNPACKER, content);
@@ -152,7 +169,7 @@ const abs_stage *abs_input_recognise(abs_job *job, const abs_input *content)
 static abs_status unpack_once(abs_context *context, const abs_stage *unpacker, abs_input *input)
 {
     abs_job job;
-    abs_input content = {.origin = input->origin};
+    abs_input content = {.origin = input->origin, .archive_length = input->archive_length};
     abs_status status = abs_job_begin(&job, context, unpacker, NULL);
     if (status == ABS_OK)
         status = abs_job_end(&job, unpacker->unpack(&job, input, &content));
@@ -174,12 +191,12 @@ static abs_status unpack(abs_context *context, abs_input *input)
     }
 }
 
-abs_status abs_input_open(abs_context *context, const char *path, abs_input **input)
+abs_status abs_input_open(abs_context *context, const abs_item *item, abs_input **input)
 {
     *input = calloc(1, sizeof **input);
     if (!*input)
         return abs_out_of_memory(context);
-    if (load_path(context, path, *input) == ABS_OK && unpack(context, *input) == ABS_OK)
+    if (load_item(context, item, *input) == ABS_OK && unpack(context, *input) == ABS_OK)
         return ABS_OK;
     abs_input_close(*input);
     *input = NULL;

@@ -2,6 +2,7 @@
 #ifndef CORE_PIPELINE_INTERNAL_H
 #define CORE_PIPELINE_INTERNAL_H
 
+#include <abs/batch.h>
 #include <abs/plugin.h>
 
 #include <locale.h>
@@ -21,8 +22,9 @@ typedef struct {
 } installed_stage;
 
 /* A set of files by device and inode, which no spelling of a path gets around. */
-typedef struct {
+typedef struct file_set {
     void *tree;
+    const struct file_set *outer; /* whose files it has too, or NULL */
 } file_set;
 
 struct abs_context {
@@ -31,6 +33,9 @@ struct abs_context {
     void *log_user;
     abs_temporary_function *watch;
     void *watch_user;
+    abs_stage_function *watch_stage;
+    void *watch_stage_user;
+    unsigned running; /* jobs that have begun and not ended */
     bool strict;
     unsigned threads;
     uint64_t max_input_size;
@@ -43,6 +48,7 @@ struct abs_context {
 
     const char *subject; /* the input that messages are about, or NULL */
     file_set *inputs;    /* where files are noted as they are opened, or NULL */
+    char *workshop;      /* the folder for the temporary files of a conversion, or NULL */
 };
 
 abs_status abs_fail(abs_context *context, const char *format, ...) ABS_PRINTF(2, 3);
@@ -86,9 +92,10 @@ void abs_file_set_clear(file_set *set);
 
 /* The last component of a path. */
 const char *abs_base_name(const char *path);
+bool abs_share_folder(const char *a, const char *b);
 
-/* Creates an empty file in the folder of `neighbour`, or with NULL in the folder for temporary
- * files. Returns its path, to be passed to abs_temporary_remove(); else NULL, with errno set. */
+/* Creates an empty file that can be renamed to `neighbour`, or with NULL one for scratch. Returns
+ * its path, to be passed to abs_temporary_remove(); else NULL, with errno set. */
 char *abs_temporary_create(abs_context *context, const char *neighbour);
 void abs_temporary_remove(abs_context *context, char *path);
 
@@ -97,6 +104,9 @@ void abs_temporary_forget(abs_context *context, char *path);
 
 /* Like mkdir -p. False with errno set. */
 bool abs_make_folders(const char *path);
+
+/* Removes a folder with the files in it, if there is one. */
+void abs_remove_folder(const char *path);
 
 /* --- options.c --- */
 
@@ -132,24 +142,53 @@ abs_status abs_too_large(abs_context *context);
 
 /* --- input.c --- */
 
-/* Opens a file, or standard input for "-", and unpacks it. */
-abs_status abs_input_open(abs_context *context, const char *path, abs_input **input);
+struct abs_input {
+    unsigned char *data;
+    size_t size, capacity;
+    enum { BYTES_OWNED, BYTES_MAPPED, BYTES_BORROWED } bytes;
+    char *origin;
+    size_t archive_length; /* if it is a member: how much of `origin` is the archive's path */
+};
+
+/* Opens a file, a member, or standard input for "-", and unpacks it. */
+abs_status abs_input_open(abs_context *context, const abs_item *item, abs_input **input);
+
+abs_status abs_append_bytes(abs_context *context, abs_input *input, const void *data, size_t size);
 
 /* The stage of this kind that is surest of the input, or NULL. */
 const abs_stage *abs_best_probe(abs_context *context, abs_stage_kind kind, const abs_input *input);
 
+/* --- archive.c --- */
+
+/* How well a member's name fits: 0 is best, and negative is not at all. */
+typedef int member_rank(const void *wanted, const char *name);
+
+/* Stores the name of the member that fits best, from malloc(); NULL if none does. */
+abs_status abs_find_member(abs_context *context, const char *archive, member_rank *rank,
+                           const void *wanted, char **name);
+
+abs_status abs_load_member(abs_context *context, const char *archive, const char *name,
+                           abs_input *input);
+
+/* In place: "C:\a\.\b" and "/a//b" become "a/b". */
+void abs_make_relative(char *path);
+bool abs_path_climbs(const char *path);
+
 /* --- output.c --- */
 
+/* What becomes of a file that has the output's name. */
+typedef enum { EXISTING_REPLACED, EXISTING_REFUSED, EXISTING_KEPT } existing_file;
+
 struct abs_output {
-    char *name;      /* as the user knows it */
-    char *target;    /* the file to replace, with links resolved; NULL for a device or a pipe */
-    bool exclusive;  /* whether the target must not exist */
+    char *name;   /* as the user knows it */
+    char *target; /* the file to replace, with links resolved; NULL for a device or a pipe */
+    existing_file existing;
     char *temporary; /* what is being written */
     FILE *stream;
 };
 
 abs_status abs_output_init(abs_context *context, abs_output *output, const char *path,
-                           bool exclusive);
+                           existing_file existing);
 
 /* What follows "cannot write" in a message. */
 const char *abs_output_title(const abs_output *output);
@@ -165,8 +204,8 @@ void abs_output_release(abs_context *context, abs_output *output);
 
 /* A checked "name:options". */
 typedef struct {
-    const abs_stage
-        *stage; /* the first of that name that takes the options; NULL for "any reader" */
+    /* The first of that name that takes the options; NULL for "any reader". */
+    const abs_stage *stage;
     char *options;
     bool split; /* whether a writer makes a file for each part */
 } stage_request;
@@ -175,7 +214,7 @@ abs_status abs_request_parse(abs_context *context, abs_stage_kind kind, const ch
                              stage_request *request);
 
 /* Each appends the warnings that it raises to the model and to `raised`. */
-abs_status abs_run_reader(abs_context *context, const stage_request *request, const char *path,
+abs_status abs_run_reader(abs_context *context, const stage_request *request, const abs_item *item,
                           abs_model **model, abs_strings *raised);
 abs_status abs_run_filter(abs_context *context, const stage_request *request, abs_model *model,
                           abs_strings *raised);
@@ -199,7 +238,7 @@ abs_status abs_run_writer(abs_context *context, const stage_request *request,
 typedef struct {
     const stage_request *writer;
     char *path; /* from malloc(); NULL counts as out of memory */
-    bool exclusive;
+    existing_file existing;
     const file_set *inputs, *outputs; /* which it must not replace; either may be NULL */
     unsigned needs;                   /* a part without these layers gets no file of its own */
     abs_strings *raised;              /* where the writer's warnings go */
@@ -213,13 +252,43 @@ abs_status abs_destination_write(abs_context *context, destination *to, const ab
 abs_status abs_destination_commit(abs_context *context, destination *to);
 void abs_destination_release(abs_context *context, destination *to);
 
+abs_status abs_cannot_print_parts(abs_context *context);
+
+/* Numbered as in the HDF5 file: a.ply becomes a_part_001.ply. From malloc(). */
+char *abs_part_path(const char *path, uint32_t part);
+
 /* --- naming.c --- */
 
 /* The name of the writer that the path's extension stands for, else "h5". */
 const char *abs_writer_for(abs_context *context, const char *path);
 
-/* The input's name with the writer's extension, in `folder` or beside the input. From malloc(). */
-char *abs_derive_name(abs_context *context, const char *input, const char *folder,
-                      const abs_stage *writer);
+/* --- pipeline.c --- */
+
+typedef ABS_ARRAY(stage_request) request_list;
+
+struct abs_pipeline {
+    abs_context *context;
+    stage_request reader;
+    request_list filters, writers;
+    char *file, *folder;
+    bool force, resume, without_default_writer;
+    file_set inputs, outputs;
+};
+
+/* Every public call ends here. Warnings wait until now so that a failure is a single line. */
+abs_status abs_conclude_call(abs_context *context, abs_status status, abs_strings *raised);
+
+const char *abs_input_title(const char *path);
+abs_status abs_remember_file(abs_context *context, file_set *set, const char *path);
+
+/* --- places.c --- */
+
+/* Where a writer's output for an item goes; "-" is standard output. From malloc(). */
+char *abs_output_place(const abs_pipeline *pipeline, const stage_request *writer,
+                       const abs_item *item);
+
+/* Creates the folder for the item's outputs, and in it the context's `workshop`. */
+abs_status abs_workshop_open(const abs_pipeline *pipeline, const abs_item *item);
+void abs_workshop_close(abs_context *context);
 
 #endif

@@ -14,6 +14,8 @@ abs_status abs_job_begin(abs_job *job, abs_context *context, const abs_stage *st
     if (status == ABS_OK) {
         job->outer_locale = uselocale(context->c_locale);
         context->error[0] = '\0';
+        if (context->running++ == 0 && context->watch_stage)
+            context->watch_stage(context->watch_stage_user, stage);
     }
     return status;
 }
@@ -25,6 +27,8 @@ abs_status abs_job_end(abs_job *job, abs_status status)
     free(job->scratch_files.items);
     abs_options_free(job->stage, job->values);
     uselocale(job->outer_locale);
+    if (--job->context->running == 0 && job->context->watch_stage)
+        job->context->watch_stage(job->context->watch_stage_user, NULL);
     if (status == ABS_FAILED && !job->context->error[0])
         abs_fail(job->context, "the %s %s failed", abs_stage_kind_name(job->stage->kind),
                  job->stage->name);

@@ -59,7 +59,8 @@ abs_status abs_job_read(abs_job *job, const char *spec, const char *path, abs_mo
     *model = NULL;
     abs_status status = begin(&call, job, ABS_READER, spec);
     if (status == ABS_OK)
-        status = abs_run_reader(job->context, &call.request, path, model, &call.raised);
+        status = abs_run_reader(job->context, &call.request, &(abs_item){.path = path}, model,
+                                &call.raised);
     abs_strings_clear(&call.raised);
     return end(&call, status);
 }

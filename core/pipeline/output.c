@@ -23,10 +23,10 @@ static abs_status cannot_write(abs_context *context, const abs_output *output, i
 }
 
 abs_status abs_output_init(abs_context *context, abs_output *output, const char *path,
-                           bool exclusive)
+                           existing_file existing)
 {
-    struct stat status;
-    *output = (abs_output){.name = strdup(path), .exclusive = exclusive};
+    struct stat status, entry;
+    *output = (abs_output){.name = strdup(path), .existing = existing};
     if (!output->name)
         return abs_out_of_memory(context);
     if (is_standard_output(output))
@@ -34,12 +34,14 @@ abs_status abs_output_init(abs_context *context, abs_output *output, const char 
     const bool exists = stat(path, &status) == 0;
     if (exists && S_ISDIR(status.st_mode))
         return abs_fail(context, "cannot write %s: it is a folder; use -d", path);
-    if (exclusive && lstat(path, &status) == 0)
+    const bool is_taken = lstat(path, &entry) == 0;
+    if (is_taken && existing == EXISTING_REFUSED)
         return abs_fail(context, "%s exists; replace it with --force, or use -O or -d", path);
     if (exists && !S_ISREG(status.st_mode))
         return ABS_OK; /* renaming a file over a device would destroy the device */
 
-    output->target = exists ? realpath(path, NULL) : strdup(path);
+    output->target =
+        exists && is_taken && S_ISLNK(entry.st_mode) ? realpath(path, NULL) : strdup(path);
     /* Made now, so that a place that cannot be written is known before the work is done. */
     output->temporary = output->target ? abs_temporary_create(context, output->target) : NULL;
     return output->temporary ? ABS_OK : cannot_write(context, output, errno);
@@ -106,10 +108,11 @@ static int move_into_place(abs_context *context, abs_output *output)
 {
     /* Unlike rename(), link() fails if the name has been taken meanwhile. Not every file system
      * has it. */
-    if (output->exclusive && link(output->temporary, output->target) == 0)
+    const bool exclusive = output->existing != EXISTING_REPLACED;
+    if (exclusive && link(output->temporary, output->target) == 0)
         return 0;
-    if (output->exclusive && errno == EEXIST)
-        return EEXIST;
+    if (exclusive && errno == EEXIST)
+        return output->existing == EXISTING_KEPT ? 0 : EEXIST;
     struct stat replaced;
     if (stat(output->target, &replaced) == 0)
         chmod(output->temporary, replaced.st_mode & 0777);

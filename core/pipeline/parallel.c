@@ -22,23 +22,22 @@ static void *work(void *shared)
     return NULL;
 }
 
-/* Those that this process may use, which under a batch system are fewer than the machine's. */
-static size_t processor_count(void)
+unsigned abs_processor_count(void)
 {
 #ifdef CPU_COUNT
     cpu_set_t allowed;
     if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
-        return (size_t)CPU_COUNT(&allowed);
+        return (unsigned)CPU_COUNT(&allowed);
 #endif
     const long online = sysconf(_SC_NPROCESSORS_ONLN);
-    return online > 0 ? (size_t)online : 1;
+    return online > 0 ? (unsigned)online : 1;
 }
 
 bool abs_parallel(unsigned threads, size_t count, abs_task *task, void *user)
 {
     task_queue queue = {.task = task, .user = user, .count = count};
     pthread_t helpers[ABS_MAX_THREADS - 1];
-    const size_t wanted = threads || count < 2 ? threads : processor_count();
+    const size_t wanted = threads || count < 2 ? threads : abs_processor_count();
     size_t started = 0;
     /* If a thread cannot start, the others do its share. */
     while (started + 1 < wanted && started + 1 < count && started < ABS_COUNT_OF(helpers) &&

@@ -81,12 +81,6 @@ static const char *installed_path(const abs_context *context, const char *plugin
     return NULL;
 }
 
-static bool share_folder(const char *a, const char *b)
-{
-    const size_t length = (size_t)(abs_base_name(a) - a);
-    return abs_base_name(b) == b + length && strncmp(a, b, length) == 0;
-}
-
 static bool accept_plugin(abs_context *context, const abs_plugin_descriptor *plugin,
                           const char *path)
 {
@@ -102,7 +96,7 @@ static bool accept_plugin(abs_context *context, const abs_plugin_descriptor *plu
     /* One in an earlier folder replaces it on purpose. One in the same folder is a mistake. */
     const char *first = installed_path(context, plugin->name);
     if (first && strcmp(first, path) != 0)
-        abs_log(context, share_folder(first, path) ? ABS_LOG_WARNING : ABS_LOG_NOTE,
+        abs_log(context, abs_share_folder(first, path) ? ABS_LOG_WARNING : ABS_LOG_NOTE,
                 "skipped %s: the plugin '%s' came first from %s", path, plugin->name, first);
     return !first;
 }

@@ -53,37 +53,83 @@ static bool lies_below(const char *path, const char *folder)
            S_ISREG(status.st_mode);
 }
 
-/* Tries the whole name, then ever shorter tails of it: "C:\jobs\parts\a.stp", ..., "a.stp". */
-static char *locate(const char *folder, const char *name)
+/* A name is tried whole, then by ever shorter tails: "C:\jobs\parts\a.stp", ..., "a.stp". */
+static const char *next_tail(const char *tail)
 {
-    for (const char *tail = name; tail;) {
-        char *path = follow(folder, tail);
+    const bool climbs = tail[0] == '.' && tail[1] == '.' && tail[2] && strchr("/\\", tail[2]);
+    const char *separator = strpbrk(tail, "/\\");
+    return separator && !climbs ? separator + 1 : NULL;
+}
+
+static char *locate_file(const char *origin, const char *name)
+{
+    char *folder = strndup(origin, (size_t)(abs_base_name(origin) - origin) - 1), *path = NULL;
+    for (const char *tail = name; folder && tail; tail = next_tail(tail)) {
+        path = follow(folder, tail);
         if (path && lies_below(path, folder))
-            return path;
+            break;
         free(path);
-        const bool climbs = tail[0] == '.' && tail[1] == '.' && tail[2] && strchr("/\\", tail[2]);
-        const char *separator = strpbrk(tail, "/\\");
-        tail = separator && !climbs ? separator + 1 : NULL;
+        path = NULL;
     }
-    return NULL;
+    free(folder);
+    return path;
+}
+
+typedef struct {
+    const char *folder, *name;
+    size_t folder_length; /* with its slash */
+} wanted_member;
+
+static int rank_member(const void *user, const char *member)
+{
+    const wanted_member *wanted = user;
+    if (strncmp(member, wanted->folder, wanted->folder_length) != 0)
+        return -1;
+    member += wanted->folder_length;
+    int rank = 0;
+    for (const char *tail = wanted->name; tail; tail = next_tail(tail), rank += 2)
+        if (strcasecmp(member, tail) == 0)
+            return rank + (strcmp(member, tail) != 0);
+    return -1;
+}
+
+static abs_status locate_member(abs_context *context, const char *archive, const char *referrer,
+                                const char *name, char **member)
+{
+    char relative[MESSAGE_SIZE];
+    snprintf(relative, sizeof relative, "%s", name);
+    abs_make_relative(relative);
+    const wanted_member wanted = {referrer, relative, (size_t)(abs_base_name(referrer) - referrer)};
+    return abs_find_member(context, archive, rank_member, &wanted, member);
+}
+
+/* Leaves `*path` or `*member` NULL if there is no such file. */
+static abs_status locate(abs_context *context, const abs_input *input, const char *name,
+                         char **path, char **member)
+{
+    const size_t length = input->archive_length;
+    if (strlen(name) >= MESSAGE_SIZE)
+        return ABS_OK;
+    *path = length ? strndup(input->origin, length) : locate_file(input->origin, name);
+    return length && *path ? locate_member(context, *path, input->origin + length + 1, name, member)
+                           : ABS_OK;
 }
 
 abs_status abs_input_open_relative(abs_job *job, const abs_input *input, const char *name,
                                    abs_input **opened)
 {
-    const char *origin = abs_input_origin(input);
+    char *path = NULL, *member = NULL;
     *opened = NULL;
-    if (!origin)
+    if (!input->origin)
         return abs_job_fail(job, "refers to the file '%s', which a piped input cannot do", name);
-    char *folder = strndup(origin, (size_t)(abs_base_name(origin) - origin) - 1);
-    char *path = folder && strlen(name) < MESSAGE_SIZE ? locate(folder, name) : NULL;
-    abs_status status = ABS_OK;
-    if (!path)
+    abs_status status = locate(job->context, input, name, &path, &member);
+    const abs_item item = {.path = path, .member = member};
+    if (status == ABS_OK && !(input->archive_length ? member : path))
         status =
             abs_job_fail(job, "refers to the file '%s', which is not beside or below it", name);
-    else if (abs_input_open(job->context, path, opened) != ABS_OK)
+    else if (status != ABS_OK || abs_input_open(job->context, &item, opened) != ABS_OK)
         status = abs_blame(job->context, name);
     free(path);
-    free(folder);
+    free(member);
     return status;
 }

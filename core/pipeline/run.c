@@ -182,11 +182,11 @@ static abs_status read_as_asked(abs_context *context, const stage_request *reque
                                   : status;
 }
 
-abs_status abs_run_reader(abs_context *context, const stage_request *request, const char *path,
+abs_status abs_run_reader(abs_context *context, const stage_request *request, const abs_item *item,
                           abs_model **model, abs_strings *raised)
 {
     abs_input *input = NULL;
-    abs_status status = abs_input_open(context, path, &input);
+    abs_status status = abs_input_open(context, item, &input);
     if (status == ABS_OK)
         status = request->stage ? read_as_asked(context, request, input, model, raised)
                                 : read_by_content(context, input, model, raised);

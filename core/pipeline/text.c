@@ -1,3 +1,4 @@
+#include <abs/random.h>
 #include <abs/text.h>
 
 #include "pipeline/internal.h"
@@ -98,6 +99,14 @@ void abs_text_flatten(char *text)
         in += length ? length : 1;
     }
     *text = '\0';
+}
+
+uint64_t abs_text_hash(const char *text, size_t length)
+{
+    abs_random hash = {UINT64_C(0xcbf29ce484222325)};
+    for (size_t i = 0; i < length; i++)
+        hash.state = (hash.state ^ (unsigned char)text[i]) * UINT64_C(0x100000001b3);
+    return abs_random_bits(&hash);
 }
 
 void abs_format_message(char *message, const char *format, va_list arguments)

@@ -2,6 +2,7 @@
 #ifndef ABS_ABS_H
 #define ABS_ABS_H
 
+#include <abs/batch.h>
 #include <abs/closest.h>
 #include <abs/flat.h>
 #include <abs/measure.h>

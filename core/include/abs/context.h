@@ -45,7 +45,8 @@ ABS_API void abs_context_set_max_input_size(abs_context *context, uint64_t bytes
  * depend on it. */
 ABS_API void abs_context_set_threads(abs_context *context, unsigned threads);
 
-/* Lets a supervising process remove what a crash or a signal leaves behind. */
+/* Lets a supervising process remove what a crash or a signal leaves behind, apart from what
+ * abs_pipeline_tidy() removes. */
 ABS_API void abs_context_watch_temporaries(abs_context *context, abs_temporary_function *watch,
                                            void *user);
 

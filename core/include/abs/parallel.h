@@ -15,6 +15,9 @@ typedef bool abs_task(void *user, size_t index);
  * has returned false. */
 ABS_API bool abs_parallel(unsigned threads, size_t count, abs_task *task, void *user);
 
+/* Those that this process may use, which under a batch system are fewer than the machine's. */
+ABS_API unsigned abs_processor_count(void);
+
 ABS_END_DECLS
 
 #endif

@@ -107,12 +107,13 @@ ABS_API abs_status abs_input_text(abs_job *job, const abs_input *input, const ch
 
 /* Opens and unpacks a file that `input` refers to, if it lies beside or below `input` once links
  * are resolved. Letter case may differ, and a path from another machine is tried by its last
- * components. The caller closes `*opened`. */
+ * components. A member of an archive finds other members. The caller closes `*opened`. */
 ABS_API abs_status abs_input_open_relative(abs_job *job, const abs_input *input, const char *name,
                                            abs_input **opened);
 ABS_API void abs_input_close(abs_input *input);
 
-/* The file that the input was opened from with links resolved, or NULL for a pipe. */
+/* The file that the input was opened from with links resolved, or NULL for a pipe. For a member of
+ * an archive it is "ARCHIVE/MEMBER". */
 ABS_API const char *abs_input_origin(const abs_input *input);
 
 /* For unpackers: append to `content` within the size limit; empty it again; find the unpacker or

@@ -48,6 +48,27 @@ enum {
     ABS_STAGE_SPLITS = 1 << 1, /* it has ABS_SPLIT_OPTION, and heeds abs_job_parts() */
 };
 
+/* A file in an archive. */
+typedef struct abs_member {
+    const char *name;
+    const char *twin;  /* of a hard link: the member that has its bytes; else NULL */
+    const char *fault; /* why it cannot be used, or NULL */
+    bool is_regular;   /* rather than a symbolic link or a device */
+    uint64_t size;     /* as declared, or 0 */
+
+    /* Stores the next bytes and returns how many: 0 at the end, or -1 with the context's error. */
+    int64_t (*read)(void *source, void *buffer, size_t capacity);
+    void *source;
+} abs_member;
+
+typedef struct abs_visitor {
+    /* Gets each member but the folders, valid during the call. False ends the walk. */
+    bool (*visit)(void *user, const abs_member *member);
+    /* Optional: is told of each block that is read from the archive's file. */
+    void (*advance)(void *user, size_t bytes);
+    void *user;
+} abs_visitor;
+
 /* Members are only ever appended; those past `size` count as zero. Text is static. */
 typedef struct abs_stage {
     size_t size; /* sizeof(abs_stage) */
@@ -79,6 +100,9 @@ typedef struct abs_stage {
 
     /* Optional, for a writer of one layer or another: the one that it needs this time. */
     unsigned (*chooses)(const abs_job *job, const abs_model *model);
+
+    /* Optional, for an unpacker of archives: goes once through a file of any size. */
+    abs_status (*walk)(abs_job *job, const char *path, const abs_visitor *visitor);
 } abs_stage;
 
 /* The installed stages by falling priority; NULL past the last. The context owns them. */

@@ -17,6 +17,13 @@ ABS_API void abs_text_line(char *line, size_t capacity, const char *text, const 
 /* A copy from malloc() that is valid UTF-8: other bytes are taken for Windows-1252. */
 ABS_API char *abs_text_to_utf8(const char *text);
 
+/* A copy from malloc() without byte-order mark, and in UTF-8 if it was UTF-16 or UTF-32. Other
+ * bytes stay as they are. It ends with a 0 that `*length` does not count. NULL with errno set. */
+ABS_API char *abs_text_narrow(const void *bytes, size_t size, size_t *length);
+
+/* 64-bit FNV-1a, stirred by a step of SplitMix64. It is the same in every release. */
+ABS_API uint64_t abs_text_hash(const char *text, size_t length);
+
 /* For "did you mean": start with {typed}, and offer each name that exists. */
 typedef struct abs_suggestion {
     const char *typed;

@@ -1,11 +1,12 @@
 /* What the plugin's small front asks of its engine, which links libarchive. */
-#ifndef ZIP_ENGINE_H
-#define ZIP_ENGINE_H
+#ifndef ARCHIVE_ENGINE_H
+#define ARCHIVE_ENGINE_H
 
 #include <abs/plugin.h>
 
 typedef struct {
     abs_status (*unpack)(abs_job *job, const abs_input *input, abs_input *content);
-} zip_engine;
+    abs_status (*walk)(abs_job *job, const char *path, const abs_visitor *visitor);
+} archive_engine;
 
 #endif
