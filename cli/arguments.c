@@ -1,15 +1,33 @@
 /* From the command line to a pipeline. */
 #include "cli.h"
+#include "quantity.h"
+#include "report/line.h"
+#include "statistics/statistics.h"
 
-#include <ctype.h>
 #include <getopt.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { FORCE = 256, STRICT, MAX_SIZE, THREADS, LIST_PLUGINS };
+enum {
+    FORCE = 256,
+    STRICT,
+    MAX_SIZE,
+    THREADS,
+    LIST_PLUGINS,
+    LIST,
+    ROOT,
+    FULL_NAMES,
+    MATCH,
+    SHARD,
+    TIMEOUT,
+    MAX_MEMORY,
+    RESUME,
+    REPORT,
+    STATS,
+    SUMMARIZE
+};
 
-static const char short_options[] = ":i:f:n:o:O:d:qvhV";
+static const char short_options[] = ":i:f:n:o:O:d:j:qvhV";
 
 static const struct option long_options[] = {
     {"from", required_argument, NULL, 'i'},
@@ -22,6 +40,18 @@ static const struct option long_options[] = {
     {"strict", no_argument, NULL, STRICT},
     {"max-size", required_argument, NULL, MAX_SIZE},
     {"threads", required_argument, NULL, THREADS},
+    {"jobs", required_argument, NULL, 'j'},
+    {"list", required_argument, NULL, LIST},
+    {"root", required_argument, NULL, ROOT},
+    {"full-names", no_argument, NULL, FULL_NAMES},
+    {"match", required_argument, NULL, MATCH},
+    {"shard", required_argument, NULL, SHARD},
+    {"timeout", required_argument, NULL, TIMEOUT},
+    {"max-memory", required_argument, NULL, MAX_MEMORY},
+    {"resume", no_argument, NULL, RESUME},
+    {"report", required_argument, NULL, REPORT},
+    {"stats", required_argument, NULL, STATS},
+    {"summarize", no_argument, NULL, SUMMARIZE},
     {"quiet", no_argument, NULL, 'q'},
     {"verbose", no_argument, NULL, 'v'},
     {"list-plugins", no_argument, NULL, LIST_PLUGINS},
@@ -33,46 +63,32 @@ static const struct option long_options[] = {
 typedef struct {
     int request;       /* 'h', 'V', LIST_PLUGINS, or 0 to convert */
     const char *topic; /* of the help */
-    bool has_output_file;
-    ABS_ARRAY(const char *) filters; /* NULL stands for -n */
+    words filters;     /* NULL stands for -n */
     const char *points;
 } intent;
 
-/* "500M", "8G", "1.5GiB". Returns 0 for anything else. */
-static uint64_t parse_size(const char *text)
+static bool set_max_size(command *run, const char *text)
 {
-    static const char prefixes[] = "KMGT";
-    char *end = NULL;
-    double size = strtod(text, &end);
-    const char *prefix = *end ? strchr(prefixes, toupper((unsigned char)*end)) : NULL;
-    if (prefix) {
-        size *= (double)(UINT64_C(1024) << 10 * (prefix - prefixes));
-        end += 1 + (end[1] == 'i');
-    }
-    end += *end == 'B';
-    return !*end && size >= 1 && size < 0x1p62 ? (uint64_t)size : 0;
+    double size = 0;
+    if (!parse_size(text, &size) || size == 0)
+        return complain("--max-size takes a size such as 500M or 8G, not '%s'", text);
+    run->max_size = (uint64_t)size;
+    abs_context_set_max_input_size(run->context, run->max_size);
+    return true;
 }
 
-static bool set_max_size(const command *run, const char *text)
+/* A bare number is more likely meant as megabytes or gigabytes than as too few bytes to start. */
+static bool set_max_memory(command *run, const char *text)
 {
-    const uint64_t size = parse_size(text);
-    if (size)
-        abs_context_set_max_input_size(run->context, size);
-    else
-        complain("--max-size takes a size such as 500M or 8G, not '%s'", text);
-    return size != 0;
+    return (parse_size(text, &run->max_memory) &&
+            (run->max_memory == 0 || run->max_memory >= 0x1p20)) ||
+           complain("--max-memory takes a size such as 500M or 8G, or none, not '%s'", text);
 }
 
-static bool set_threads(const command *run, const char *text)
+static bool set_count(const char *option, const char *text, unsigned most, unsigned *count)
 {
-    char *end = NULL;
-    const long threads = strtol(text, &end, 10);
-    const bool valid = end > text && !*end && threads >= 0 && threads <= ABS_MAX_THREADS;
-    if (valid)
-        abs_context_set_threads(run->context, (unsigned)threads);
-    else
-        complain("--threads takes a number from 0 to %d, not '%s'", ABS_MAX_THREADS, text);
-    return valid;
+    return parse_count(text, most, count) ||
+           complain("%s takes a number from 0 to %u, not '%s'", option, most, text);
 }
 
 static bool reject_unknown(const char *argument)
@@ -83,10 +99,8 @@ static bool reject_unknown(const char *argument)
         snprintf(name, sizeof name, "%.*s", (int)strcspn(argument, "="), argument);
     else if (optopt < FORCE && !strchr(short_options, optopt))
         snprintf(name, sizeof name, "-%c", optopt);
-    else {
-        complain("%s: this option takes no value", argument);
-        return false;
-    }
+    else
+        return complain("%s: this option takes no value", argument);
     abs_suggestion suggestion = {.typed = name + 2};
     for (const struct option *option = long_options; is_long && option->name; option++)
         abs_suggestion_offer(&suggestion, option->name);
@@ -114,12 +128,9 @@ static bool add_writer(const command *run, const char *spec)
     return false;
 }
 
-static bool note_filter(intent *wanted, const char *spec)
+static bool note(words *list, const char *word)
 {
-    const bool noted = ABS_EXTEND(wanted->filters, &spec, 1);
-    if (!noted)
-        complain("out of memory");
-    return noted;
+    return ABS_EXTEND(*list, &word, 1) || out_of_memory();
 }
 
 static bool is_sampler(const char *spec)
@@ -130,19 +141,13 @@ static bool is_sampler(const char *spec)
 
 static bool add_sampler(const command *run, const char *spec, const char *points)
 {
-    if (strchr(points, ',')) {
-        complain("-n takes a plain number, not '%s'", points);
-        return false;
-    }
-    if (strstr(spec, ":n=") || strstr(spec, ",n=")) {
-        complain("give -n or sample's n=, not both");
-        return false;
-    }
+    if (strchr(points, ','))
+        return complain("-n takes a plain number, not '%s'", points);
+    if (strstr(spec, ":n=") || strstr(spec, ",n="))
+        return complain("give -n or sample's n=, not both");
     char *counted = NULL;
-    if (asprintf(&counted, "%s%cn=%s", spec, strchr(spec, ':') ? ',' : ':', points) < 0) {
-        complain("out of memory");
-        return false;
-    }
+    if (asprintf(&counted, "%s%cn=%s", spec, strchr(spec, ':') ? ',' : ':', points) < 0)
+        return out_of_memory();
     const bool added = accepted(run, abs_pipeline_add_filter(run->pipeline, counted));
     free(counted);
     return added;
@@ -165,33 +170,73 @@ static bool add_filters(const command *run, const intent *wanted)
     return added;
 }
 
+static bool apply_to_batch(command *run, int option, const char *argument)
+{
+    switch (option) {
+    case 'j':
+        return set_count("-j", optarg, MAX_JOBS, &run->jobs);
+    case THREADS:
+        return set_count("--threads", optarg, ABS_MAX_THREADS, &run->threads);
+    case LIST:
+        return note(&run->lists, optarg);
+    case MATCH:
+        return note(&run->patterns, optarg);
+    case ROOT:
+        run->root = optarg;
+        return true;
+    case SHARD:
+        return parse_shard(optarg, MAX_SHARDS, &run->shard, &run->shards) ||
+               complain("--shard takes K/N with K from 0 to N - 1, such as 0/8, not '%s'", optarg);
+    case TIMEOUT:
+        return parse_duration(optarg, &run->timeout) ||
+               complain("--timeout takes a time such as 90s, 10m or 2h, or none, not '%s'", optarg);
+    case MAX_MEMORY:
+        return set_max_memory(run, optarg);
+    case RESUME:
+        abs_pipeline_set_resume(run->pipeline, run->resume = true);
+        return true;
+    case REPORT:
+        run->report = optarg;
+        return require_json("--report");
+    case STATS:
+        return statistics_writer_for(optarg) && note(&run->statistics, optarg);
+    case SUMMARIZE:
+        run->summarize = true;
+        return require_json("--summarize");
+    case ':':
+        return complain("%s needs a value; see absconv --help", argument);
+    default:
+        return reject_unknown(argument);
+    }
+}
+
 static bool apply(command *run, intent *wanted, int option, const char *argument)
 {
     switch (option) {
     case 'i':
         return accepted(run, abs_pipeline_set_reader(run->pipeline, optarg));
     case 'f':
-        return note_filter(wanted, optarg);
+        return note(&wanted->filters, optarg);
     case 'n':
         wanted->points = optarg;
-        return note_filter(wanted, NULL);
+        return note(&wanted->filters, NULL);
     case 'o':
         return add_writer(run, optarg);
     case 'O':
-        wanted->has_output_file = true;
-        return accepted(run, abs_pipeline_set_output_file(run->pipeline, optarg));
+        return accepted(run, abs_pipeline_set_output_file(run->pipeline, run->file = optarg));
     case 'd':
-        return accepted(run, abs_pipeline_set_output_folder(run->pipeline, optarg));
+        return accepted(run, abs_pipeline_set_output_folder(run->pipeline, run->folder = optarg));
     case FORCE:
-        abs_pipeline_set_force(run->pipeline, true);
+        abs_pipeline_set_force(run->pipeline, run->force = true);
+        return true;
+    case FULL_NAMES:
+        abs_pipeline_set_full_names(run->pipeline, run->full_names = true);
         return true;
     case STRICT:
         abs_context_set_strict(run->context, true);
         return true;
     case MAX_SIZE:
         return set_max_size(run, optarg);
-    case THREADS:
-        return set_threads(run, optarg);
     case 'q':
     case 'v':
         run->quiet = option == 'q';
@@ -203,11 +248,8 @@ static bool apply(command *run, intent *wanted, int option, const char *argument
         wanted->request = option;
         wanted->topic = optarg;
         return true;
-    case ':':
-        complain("%s needs a value; see absconv --help", argument);
-        return false;
     default:
-        return reject_unknown(argument);
+        return apply_to_batch(run, option, argument);
     }
 }
 
@@ -221,28 +263,47 @@ static int answer(const command *run, const intent *wanted)
     }
     if (wanted->topic)
         return print_stage_help(run->context, wanted->topic);
-    return run->input_count > 0 ? print_stage_help(run->context, run->inputs[0]) : print_usage();
+    return run->inputs.count > 0 ? print_stage_help(run->context, run->inputs.items[0])
+                                 : print_usage();
 }
 
-static bool check_inputs(const command *run, const intent *wanted)
+static uint32_t count_piped(const words *paths)
 {
-    if (run->input_count == 0) {
-        complain("no input; see absconv --help");
-        return false;
-    }
-    if (wanted->has_output_file && run->input_count > 1) {
-        complain("-O takes one input; use -d for several");
-        return false;
-    }
-    for (int i = 0; i < run->input_count; i++)
-        if (!accepted(run, abs_pipeline_protect(run->pipeline, run->inputs[i])))
-            return false;
-    return true;
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < paths->count; i++)
+        count += strcmp(paths->items[i], "-") == 0;
+    return count;
+}
+
+static bool check_command(const command *run)
+{
+    const uint32_t piped = count_piped(&run->inputs);
+    const bool prints_report = run->report && strcmp(run->report, "-") == 0;
+    if (run->inputs.count + run->lists.count == 0)
+        return complain("no input; see absconv --help");
+    if (run->summarize)
+        return !(run->lists.count || run->file || run->folder || run->report) ||
+               complain("--summarize takes reports, and --stats for its output");
+    if (run->file && (run->inputs.count > 1 || run->lists.count))
+        return complain("-O takes one input; use -d for several");
+    if (piped + count_piped(&run->lists) > 1)
+        return complain("standard input can be read only once");
+    if (run->root && !run->folder)
+        return complain("--root says what to mirror under -d; give -d too");
+    if (run->file && strcmp(run->file, "-") == 0 &&
+        (prints_report || count_piped(&run->statistics)))
+        return complain("-O - takes standard output; give --report and --stats a file");
+    if (run->statistics.count && !run->file && !run->folder)
+        abs_pipeline_omit_default_writer(run->pipeline);
+    return accepted(run, abs_pipeline_prepare(run->pipeline, piped > 0));
 }
 
 bool parse_arguments(command *run, int argc, char **argv, int *exit_status)
 {
     intent wanted = {0};
+    run->shards = 1;
+    run->max_size = ABS_DEFAULT_MAX_INPUT_SIZE;
+    run->timeout = run->max_memory = DEFAULT_LIMIT;
     *exit_status = EXIT_USAGE;
     bool valid = true;
     for (int option = 0;
@@ -250,12 +311,22 @@ bool parse_arguments(command *run, int argc, char **argv, int *exit_status)
         valid = apply(run, &wanted, option, argv[optind - 1]);
     valid = valid && add_filters(run, &wanted);
     free(wanted.filters.items);
+    for (int i = optind; valid && i < argc; i++)
+        valid = note(&run->inputs, argv[i]);
     if (!valid)
         return false;
-    run->inputs = argv + optind;
-    run->input_count = argc - optind;
     if (!wanted.request)
-        return check_inputs(run, &wanted);
+        return check_command(run);
     *exit_status = answer(run, &wanted);
     return false;
+}
+
+void command_clear(command *run)
+{
+    free(run->inputs.items);
+    free(run->lists.items);
+    free(run->patterns.items);
+    free(run->statistics.items);
+    abs_pipeline_free(run->pipeline);
+    abs_context_free(run->context);
 }

@@ -45,7 +45,7 @@ _absconv() {
     kind=$(_absconv_kind "$previous")
     if [[ -n $kind || $previous == -h || $previous == --help ]]; then
         _absconv_offer "$(_absconv_stages "$kind")" "$current"
-    elif [[ $previous == -d || $previous == --directory ]]; then
+    elif [[ $previous == -d || $previous == --directory || $previous == --root ]]; then
         compopt -o dirnames
     elif [[ $current == -* ]]; then
         _absconv_offer "$("${COMP_WORDS[0]}" --help | grep -o -e '--[a-z-]*')" "$current"

@@ -23,6 +23,10 @@ PYTHON_TESTS = \
     tests/test_measures.py \
     tests/test_input.py \
     tests/test_cli.py \
+    tests/test_resume.py \
+    tests/test_workers.py \
+    tests/test_datasets.py \
+    tests/test_statistics.py \
     tests/test_damaged_hdf5.py \
     tests/test_meshes.py \
     tests/test_meshing.py \
@@ -36,6 +40,7 @@ tests/test_install.log: $(TEST_LOGS:tests/test_install.log=)
 
 EXTRA_DIST += \
     $(PYTHON_TESTS) \
+    tests/batches.py \
     tests/brep.py \
     tests/conftest.py \
     tests/data \
@@ -58,12 +63,16 @@ examples_adjacency_LDADD = core/libabs.la
 
 # Only with -rpath does Libtool make a shared library of what is not installed.
 TEST_PLUGIN_LDFLAGS = $(PLUGIN_LDFLAGS) -rpath /nowhere
-check_LTLIBRARIES = tests/plugins/future.la tests/plugins/demo.la
+check_LTLIBRARIES = tests/plugins/future.la tests/plugins/demo.la tests/plugins/toy.la
 tests_plugins_future_la_LDFLAGS = $(TEST_PLUGIN_LDFLAGS)
 tests_plugins_demo_la_SOURCES = tests/plugins/demo.c tests/tetrahedron.c
 tests_plugins_demo_la_CPPFLAGS = $(AM_CPPFLAGS)
 tests_plugins_demo_la_LDFLAGS = $(TEST_PLUGIN_LDFLAGS)
 tests_plugins_demo_la_LIBADD = core/libabs.la
+tests_plugins_toy_la_SOURCES = tests/plugins/toy.c tests/tetrahedron.c
+tests_plugins_toy_la_CPPFLAGS = $(AM_CPPFLAGS)
+tests_plugins_toy_la_LDFLAGS = $(TEST_PLUGIN_LDFLAGS)
+tests_plugins_toy_la_LIBADD = core/libabs.la
 
 # Only so that the linters and the sanitizers see it; a test builds it by its own Makefile.
 check_LTLIBRARIES += tests/plugins/lathe.la

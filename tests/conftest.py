@@ -1,14 +1,23 @@
 import os
+import shutil
 from collections import Counter
 
 import pytest
 
-pytest.register_assert_rewrite("helpers", "brep")
+pytest.register_assert_rewrite("helpers", "batches", "brep")
 
 
 @pytest.fixture(autouse=True)
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def toys(tmp_path_factory, monkeypatch):
+    """Puts the plugin of tests/plugins/toy.c on the search path."""
+    folder = tmp_path_factory.mktemp("plugins")
+    shutil.copy(f"{os.environ['ABSCONV_BUILD']}/tests/plugins/.libs/toy.so", folder)
+    monkeypatch.setenv("ABSCONV_PLUGIN_PATH", str(folder))
 
 
 def pytest_collection_modifyitems(items):

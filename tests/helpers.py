@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -40,7 +41,12 @@ def needs(*plugins):
 def run(*arguments, program=ABSCONV, env=None, **options):
     command = [program, *map(str, arguments)]
     environment = os.environ | (env or {})
-    return subprocess.run(command, capture_output=True, timeout=120, env=environment, **options)
+    result = subprocess.run(command, capture_output=True, timeout=120, env=environment, **options)
+    # That is how a sanitizer ends a worker, and it must not pass for a refusal.
+    assert not re.search(rb"the conversion exited.* with status [1-9]", result.stderr), (
+        result.stderr
+    )
+    return result
 
 
 def succeed(*arguments, **options):

@@ -85,18 +85,23 @@ def test_no_output_replaces_an_input(box):
     Path("link.h5").symlink_to(box)
     assert "is an input" in refusal("--force", "-o", "h5:version=3", "box.h5")
     assert all("is an input" in refusal("-O", name, box) for name in (box, "same.h5", "link.h5"))
-    assert b"box.h5 is an input" in run("--force", box, "box.h5").stderr.splitlines()[0]
+    assert b"box.step: box.h5 is an input" in run("--force", box, "box.h5").stderr
 
 
 def test_two_inputs_do_not_share_an_output(box):
     result = run("--force", box, shutil.copy(FIXTURES / "void.brep", "box.brep"))
-    assert result.returncode == 1 and b"was just written for another input" in result.stderr
+    assert (
+        result.returncode == 1
+        and b"box.brep: would share its output with 'box.step'" in result.stderr
+    )
     assert report("box.h5")["counts"]["faces"] == 6
 
 
 def test_a_failed_input_does_not_stop_the_rest(box):
     result = run("missing.step", save("bad.step", "?"), box)
-    assert (result.returncode, len(result.stderr.splitlines())) == (1, 2)
+    lines = result.stderr.decode().splitlines()
+    assert result.returncode == 1 and lines[2].startswith("absconv: 1 converted, 2 failed, in ")
+    assert {line.split(": ")[1] for line in lines[:2]} == {"missing.step", "bad.step"}
     assert files() == ["bad.step", "box.h5", "box.step"]
 
 
@@ -143,6 +148,18 @@ def test_all_outputs_appear_or_none():
         ("-i step:unit=ell a", "unit must be one of mm|um|cm|m|in|ft"),
         ("-f occt-mesh:deflection=nan a", "deflection must be a number"),
         ("--max-size lots a", "takes a size"),
+        ("--max-memory 4 a", "--max-memory takes a size such as 500M"),
+        ("--timeout soon a", "--timeout takes a time"),
+        ("--shard 2/2 a", "--shard takes K/N with K from 0 to N - 1"),
+        ("-j -1 a", "-j takes a number from 0 to 1024"),
+        ("-O x .", ". is a folder, and -O takes one input"),
+        ("-O x --list a", "-O takes one input"),
+        ("--list - -", "standard input can be read only once"),
+        ("--root . a", "give -d too"),
+        ("--root nowhere -d x a", "--root takes a folder"),
+        ("--stats a.step b.step", "--stats takes a file named .txt, .json or .html"),
+        ("--summarize -d x a", "--summarize takes reports"),
+        ("-O - --report - a", "-O - takes standard output"),
         ("-O x -d y a", "give one -O or one -d"),
         ("-O x a b", "-O takes one input"),
         ("-n 0 a", "sample: n must be a whole number from 1 to"),
@@ -264,7 +281,8 @@ def test_a_plugin_without_its_engine_says_so(plugins, box):
 def test_a_dead_worker_costs_one_input(plugins, box):
     result = run(save("a", "demo kill"), box)
     assert result.returncode == 1
-    assert result.stderr == b"absconv: a: the conversion was killed, perhaps for lack of memory\n"
+    killed = b"absconv: a: the conversion was killed in the demo reader, perhaps for lack of memory"
+    assert result.stderr.splitlines()[0] == killed
     assert files() == ["a", "box.h5", "box.step", "plugins/demo.so"]
 
 

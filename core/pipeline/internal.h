@@ -271,7 +271,7 @@ struct abs_pipeline {
     stage_request reader;
     request_list filters, writers;
     char *file, *folder;
-    bool force, resume, without_default_writer;
+    bool force, resume, full_names, without_default_writer;
     file_set inputs, outputs;
 };
 

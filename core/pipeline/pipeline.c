@@ -183,6 +183,11 @@ void abs_pipeline_set_resume(abs_pipeline *pipeline, bool resume)
     pipeline->resume = resume;
 }
 
+void abs_pipeline_set_full_names(abs_pipeline *pipeline, bool full_names)
+{
+    pipeline->full_names = full_names;
+}
+
 void abs_pipeline_omit_default_writer(abs_pipeline *pipeline)
 {
     pipeline->without_default_writer = true;

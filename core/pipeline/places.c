@@ -81,8 +81,9 @@ char *abs_pipeline_output_stem(const abs_pipeline *pipeline, const abs_item *ite
     const char *folder = pipeline->folder ? pipeline->folder : "";
     const char *name = item->name ? item->name : *folder ? abs_base_name(item->path) : item->path;
     const bool needs_slash = *folder && folder[strlen(folder) - 1] != '/';
-    return abs_format("%s%s%.*s", folder, needs_slash ? "/" : "",
-                      (int)abs_stem_length(pipeline->context, name), name);
+    const size_t length =
+        pipeline->full_names ? strlen(name) : abs_stem_length(pipeline->context, name);
+    return abs_format("%s%s%.*s", folder, needs_slash ? "/" : "", (int)length, name);
 }
 
 char *abs_output_place(const abs_pipeline *pipeline, const stage_request *writer,

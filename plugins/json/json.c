@@ -1,52 +1,8 @@
 /* A summary for programs: one JSON object, on one line unless it is to be pretty. */
+#include "json.h"
+
 #include <abs/measure.h>
 #include <abs/plugin.h>
-#include <abs/summary.h>
-#include <abs/text.h>
-
-#include <cJSON.h>
-#include <stdlib.h>
-
-/* cJSON returns NULL without memory, and takes NULL for an object. So each function here returns
- * whether all of its additions worked. */
-
-static bool add_count(cJSON *object, const char *key, uint64_t count)
-{
-    return cJSON_AddNumberToObject(object, key, (double)count) != NULL;
-}
-
-/* With a NULL key, `parent` is an array. */
-static cJSON *add_item(cJSON *parent, const char *key, cJSON *item)
-{
-    if (key ? cJSON_AddItemToObject(parent, key, item) : cJSON_AddItemToArray(parent, item))
-        return item;
-    cJSON_Delete(item);
-    return NULL;
-}
-
-static bool add_text(cJSON *parent, const char *key, const char *text)
-{
-    char *valid = text ? abs_text_to_utf8(text) : NULL;
-    const bool added = add_item(parent, key, text ? cJSON_CreateString(valid) : cJSON_CreateNull());
-    free(valid);
-    return added;
-}
-
-static bool add_counts(cJSON *parent, const abs_summary *sum)
-{
-    cJSON *counts = cJSON_AddObjectToObject(parent, "counts");
-    bool whole =
-        add_count(counts, "bodies", sum->bodies) && add_count(counts, "instances", sum->instances);
-    for (abs_entity entity = 0; entity < ABS_ENTITY_COUNT; entity++)
-        whole = whole && add_count(counts, abs_entity_plural(entity), sum->entities[entity]);
-    return whole && add_count(counts, "wire_edges", sum->wire_edges) &&
-           add_count(counts, "border_edges", sum->border_edges) &&
-           add_count(counts, "nonmanifold_edges", sum->nonmanifold_edges) &&
-           add_count(counts, "triangles", sum->triangles) &&
-           add_count(counts, "meshed_faces", sum->meshed_faces) &&
-           add_count(counts, "tetrahedra", sum->tetrahedra) &&
-           add_count(counts, "points", sum->points);
-}
 
 static bool add_point(cJSON *parent, const char *key, const double point[3])
 {
@@ -71,12 +27,6 @@ static bool add_totals(cJSON *parent, const abs_totals *totals)
 static bool add_summary(cJSON *parent, const abs_summary *sum, const abs_totals *totals)
 {
     bool whole = add_totals(parent, totals) && add_counts(parent, sum);
-    cJSON *surfaces = cJSON_AddObjectToObject(parent, "surfaces");
-    for (abs_surface_type type = 0; type < ABS_SURFACE_TYPE_COUNT; type++)
-        whole = whole && add_count(surfaces, abs_surface_type_name(type), sum->surfaces[type]);
-    cJSON *curves = cJSON_AddObjectToObject(parent, "curves");
-    for (abs_curve_type type = 0; type < ABS_CURVE_TYPE_COUNT; type++)
-        whole = whole && add_count(curves, abs_curve_type_name(type), sum->curves[type]);
     cJSON *methods = cJSON_AddObjectToObject(parent, "mesh_methods");
     for (abs_patch_method method = 0; method < ABS_PATCH_METHOD_COUNT; method++)
         whole = whole && add_count(methods, abs_patch_method_name(method), sum->patches[method]);

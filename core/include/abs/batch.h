@@ -32,6 +32,9 @@ ABS_API abs_status abs_walk_archive(abs_context *context, const char *path,
 /* Without writers of its own, the pipeline then writes nothing, rather than HDF5. */
 ABS_API void abs_pipeline_omit_default_writer(abs_pipeline *pipeline);
 
+/* Names outputs after the whole name of their input: a.step gives a.step.h5. */
+ABS_API void abs_pipeline_set_full_names(abs_pipeline *pipeline, bool full_names);
+
 /* Completes the pipeline, or finds it ABS_MISUSED for any file, or if `piped` for standard input.
  * It comes before the calls below. */
 ABS_API abs_status abs_pipeline_prepare(abs_pipeline *pipeline, bool piped);

@@ -1,0 +1,29 @@
+/* The process that turns a plan into tickets. It unpacks each archive once for all workers, and it
+ * is not the parent, so that a damaged archive costs that archive only. */
+#ifndef CLI_FEEDER_H
+#define CLI_FEEDER_H
+
+#include "inputs/plan.h"
+#include "report/history.h"
+
+#include <stdatomic.h>
+
+/* In shared memory. */
+typedef struct {
+    atomic_uint entry; /* the one that it is at, and where a new feeder starts */
+    atomic_uint pulse; /* changes as long as it gets on */
+} feeder_state;
+
+typedef struct {
+    const command *run;
+    const plan *plan;
+    const history *earlier; /* what a resumed run's report held */
+    unsigned processors;
+    feeder_state *state;
+} feeding;
+
+/* A child_function. After a ticket with content it waits for any message, so that it holds one
+ * member in memory and not many. */
+void feed(void *given, int socket);
+
+#endif

@@ -1,0 +1,221 @@
+"""Runs that are killed or run out of room, and are resumed."""
+
+import json
+import os
+import random
+import resource
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+from batches import await_that, batch, contents, dataset, processes_of, read_report, start, statuses
+from helpers import ABSCONV, FIXTURES, needs, refusal, run, save
+
+pytestmark = [needs("json"), pytest.mark.usefixtures("toys")]
+
+STOPS = [
+    (os.kill, signal.SIGKILL),
+    (os.killpg, signal.SIGKILL),
+    (os.killpg, signal.SIGINT),
+    (os.kill, signal.SIGTERM),
+]
+
+
+def kill_and_resume(arguments, seed, longest_wait):
+    """Kills the run again and again, each time soon after it has begun on further inputs."""
+    assert run(*arguments, "-d", "whole", "--report", "whole.jsonl").returncode == 1
+    whole, chance, kills = contents("whole"), random.Random(seed), 0
+    command = [*arguments, "-d", "out", "--report", "report", "--resume"]
+    for _ in range(12):
+        before = paths()
+        process = start(*command, stderr=subprocess.DEVNULL)
+        while process.poll() is None and paths() <= before:
+            time.sleep(0.001)
+        time.sleep(chance.uniform(0, longest_wait))
+        send, number = chance.choice(STOPS)
+        if process.poll() is None:
+            send(process.pid, number)
+        if process.wait(60) >= 0:
+            break
+        kills += 1
+        await_that(lambda leader=process: not processes_of(leader))
+        visible = {name: data for name, data in contents().items() if ".absconv-" not in name}
+        assert visible.items() <= whole.items()
+    lines, expected = batch(*command, writer=()), read_report("whole.jsonl")
+    assert kills >= 2 and contents() == whole
+    assert not [*Path(os.environ["TMPDIR"]).iterdir(), *Path().glob(".*")]
+    failed = {name for name, status in statuses(lines).items() if status == "failed"}
+    assert lines.keys() == expected.keys()
+    assert failed == {name for name, status in statuses(expected).items() if status == "failed"}
+
+
+def paths():
+    """Unlike rglob(), this bears folders that vanish."""
+    return {
+        Path(folder, name)
+        for folder, folders, files in os.walk("out")
+        for name in folders + files
+        if "." in name
+    }
+
+
+@pytest.fixture(autouse=True)
+def own_temporary_folder(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path_factory.mktemp("temporary")))
+
+
+@needs("archive")
+@pytest.mark.parametrize("seed", range(4))
+def test_a_run_that_is_killed_at_random_ends_like_an_unbroken_one(seed):
+    deeds = ["nap writer", "++ nap writer", "scratch reader nap reader", ""]
+    for folder in ("data/a", "data/b/c", "packed"):
+        dataset(folder, **{f"m{i}": f"{i} {deeds[i % 4]}" for i in range(24)})
+    shutil.make_archive("data/packed", "gztar", "packed")
+    dataset("data/b", crash="crash writer", fail="fail writer")
+    save("data/a/m3.TOY", "toy with the name of another")
+    kill_and_resume(["-o", "one:split", "-o", "two", "-j", 3, "data"], seed, 0.03)
+
+
+@needs("occt", "h5")
+def test_so_does_one_through_the_kernel():
+    for i in range(8):
+        for name in ("box.step", "void.iges"):
+            save(f"data/{i}/{name}", (FIXTURES / name).read_bytes())
+    save("data/cut.step", (FIXTURES / "box.step").read_bytes()[:999])
+    kill_and_resume(
+        ["-o", "h5", "-o", "obj", "-j", 1, "data"], 0, 1.5 if os.environ.get("SANITIZERS") else 0.12
+    )
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_a_request_to_stop_leaves_nothing_behind(number):
+    data = dataset(a="", b="hang writer", c="scratch reader hang writer", d="")
+    process = start("-o", "one", "-j", 2, "-d", "out", "--report", "report", data)
+    await_that(
+        lambda: (
+            sum(
+                path.parent.name[0] == "." and path.stat().st_size > 0
+                for path in paths()
+                if Path("out/a.one").exists() and path.exists()
+            )
+            >= 2
+        )
+    )
+    os.killpg(process.pid, number)
+    assert process.wait(60) == -number and not processes_of(process)
+    assert list(contents()) == ["a.one"] and statuses(read_report()) == {"data/a.toy": "ok"}
+
+
+def test_what_is_finished_is_not_read_again_and_failures_are():
+    first = batch("-d", "out", dataset(a="", b="fail reader", c=""))
+    Path("out/c.one").unlink()
+    second = batch("-d", "out", "--resume", dataset(a="crash reader", b="", d=""))
+    assert set(statuses(second).values()) == {"ok"} and second["data/a.toy"] == first["data/a.toy"]
+    assert second["data/c.toy"]["seconds"] != first["data/c.toy"]["seconds"]
+    Path("report").unlink()
+    assert set(statuses(batch("-d", "out", "--resume", "data")).values()) == {"skipped"}
+
+
+def test_only_the_missing_outputs_of_an_input_are_added():
+    save("out/a.one", "mine")
+    batch("-o", "two:split", "-d", "out", "--resume", dataset(a="+"))
+    assert contents() == {
+        "a.one": b"mine",
+        "a_part_001.two": b"toy +, part 0\n",
+        "a_part_002.two": b"toy +, part 1\n",
+    }
+
+
+def test_outputs_beside_the_inputs_are_not_taken_for_inputs():
+    batch(dataset(a=""), writer=("-o", "stl"))
+    lines = batch("--resume", "data", writer=("-o", "stl"))
+    assert statuses(lines) == {"data/a.toy": "ok", "data/a.stl": "ignored"}
+
+
+def test_without_files_the_report_says_what_is_finished():
+    command = ["-o", "json", "--report", "report", "--resume", "data"]
+    dataset(a="")
+    assert json.loads(run(*command).stdout)["file"] == "data/a.toy"
+    dataset(b="")
+    assert json.loads(run(*command).stdout)["file"] == "data/b.toy"
+
+
+@pytest.mark.parametrize("lost", [1, 2, 200, -3])
+def test_a_line_that_was_cut_short_is_mended(lost):
+    batch("-j", 1, "-d", "out", dataset(a="", b=""))
+    first, second = Path("report").read_bytes().splitlines(keepends=True)
+    save("report", first + second[:-lost])
+    lines = batch("-d", "out", "--resume", dataset(c=""))
+    assert list(statuses(lines).values()) == ["ok", "ok" if lost == 1 else "skipped", "ok"]
+
+
+def test_a_report_replaces_no_other_file():
+    dataset(a="", b="")
+    save("list", "data/a.toy")
+    for flags in ([], ["--force"]):
+        assert "exists and is no report" in refusal(*flags, "--report", "data/a.toy", "data/b.toy")
+    assert "line 1 is not one of a report" in refusal("--resume", "--report", "data/a.toy", "data")
+    assert "list is an input" in refusal("--force", "--report", "list", "--list", "list")
+    assert Path("data/a.toy").read_text() == "toy"
+
+
+def test_two_runs_do_not_share_a_report():
+    process = start("-o", "one", "-d", "out", "--report", "report", dataset(a="hang writer"))
+    await_that(lambda: any(path.parent.name[0] == "." for path in paths()))
+    assert "another run is writing the report" in refusal("--report", "report", "data")
+    process.terminate()
+    process.wait(60)
+
+
+def test_a_report_without_room_ends_the_run():
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
+
+    command = [
+        "-o",
+        "one",
+        "-d",
+        "out",
+        "--report",
+        "report",
+        dataset(**{f"m{i}": "" for i in range(30)}),
+    ]
+    result = run(*command, preexec_fn=limit)
+    assert result.returncode == 1 and result.stderr.count(b"cannot write the report") == 1
+    assert 0 < len(read_report()) < len(contents()) < 30
+    assert len(batch(*command, "--resume", writer=())) == len(contents()) == 30
+
+
+def test_a_disk_that_stays_full_ends_the_run():
+    result = run("-o", "one", "-j", 1, dataset(**{f"m{i}": "fill writer" for i in range(30)}))
+    assert result.returncode == 1 and b"the disk is full; make room" in result.stderr
+    assert b"0 converted, 10 failed" in result.stderr
+
+
+@needs("h5")
+def test_a_disk_that_really_fills_up_loses_nothing():
+    Path("small").mkdir()
+    mount = "mount -t tmpfs -o size=400k none small"
+    if not shutil.which("unshare") or run("-rm", "sh", "-c", mount, program="unshare").returncode:
+        pytest.skip("this user cannot mount a file system")
+    data = dataset(**{f"m{i}": "+" * (i % 3) for i in range(40)})
+    convert = f'"$0" -o h5:version=3 -o obj -d small/out --report small/report --resume {data}'
+    script = f"""{mount}; {convert} && exit 9; cp -r small/out full
+        mount -o remount,size=100m small; {convert} && cp -r small/* ."""
+    result = run(
+        "-rm",
+        "sh",
+        "-c",
+        script,
+        ABSCONV,
+        program="unshare",
+        env={"LSAN_OPTIONS": "detect_leaks=0"},
+    )
+    assert result.returncode == 0 and b"No space left on device" in result.stderr
+    run("-o", "h5:version=3", "-o", "obj", "-d", "whole", data)
+    assert {}.items() < contents("full").items() < contents().items() == contents("whole").items()
+    assert len(read_report()) == 40
