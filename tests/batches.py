@@ -36,11 +36,10 @@ def statuses(lines):
 
 
 def contents(folder="out"):
-    """Every file with its bytes; and whatever is hidden, even if it is an empty folder."""
     return {
-        str(path.relative_to(folder)): path.read_bytes() if path.is_file() else None
+        str(path.relative_to(folder)): path.read_bytes()
         for path in Path(folder).rglob("*")
-        if path.is_file() or path.name.startswith(".")
+        if path.is_file()
     }
 
 

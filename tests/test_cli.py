@@ -289,9 +289,9 @@ def test_a_dead_worker_costs_one_input(plugins, box):
 def test_a_signal_leaves_no_temporary_file(plugins):
     process = subprocess.Popen([ABSCONV, save("a", "demo wait")])
     deadline = time.monotonic() + 60
-    while len(files()) == 2 and time.monotonic() < deadline:
+    while len(files()) < 4 and time.monotonic() < deadline:
         time.sleep(0.01)
-    assert len(files()) == 3
+    assert len(files()) == 4
     process.terminate()
     assert process.wait(60) == -signal.SIGTERM
     assert files() == ["a", "plugins/demo.so"]

@@ -93,18 +93,10 @@ def test_so_does_one_through_the_kernel():
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_request_to_stop_leaves_nothing_behind(number):
-    data = dataset(a="", b="hang writer", c="scratch reader hang writer", d="")
+    data = dataset(a="", b="hang writer", c="scratch writer hang writer", d="")
     process = start("-o", "one", "-j", 2, "-d", "out", "--report", "report", data)
-    await_that(
-        lambda: (
-            sum(
-                path.parent.name[0] == "." and path.stat().st_size > 0
-                for path in paths()
-                if Path("out/a.one").exists() and path.exists()
-            )
-            >= 2
-        )
-    )
+    # One output, two markers, two unfinished outputs and a scratch file.
+    await_that(lambda: Path("out/a.one").exists() and len(paths()) == 6)
     os.killpg(process.pid, number)
     assert process.wait(60) == -number and not processes_of(process)
     assert list(contents()) == ["a.one"] and statuses(read_report()) == {"data/a.toy": "ok"}
@@ -165,7 +157,7 @@ def test_a_report_replaces_no_other_file():
 
 def test_two_runs_do_not_share_a_report():
     process = start("-o", "one", "-d", "out", "--report", "report", dataset(a="hang writer"))
-    await_that(lambda: any(path.parent.name[0] == "." for path in paths()))
+    await_that(paths)
     assert "another run is writing the report" in refusal("--report", "report", "data")
     process.terminate()
     process.wait(60)

@@ -208,15 +208,20 @@ static bool hear(seat *s)
     return size != 0;
 }
 
+/* Tidying searches the output's folder, so it is only for what the desk had no room to list. */
 static void remove_leftovers(const seat *s)
 {
     desk *d = s->desk;
     const abs_item item = ticket_item(&s->task.ticket);
-    abs_pipeline_tidy(s->pool->run->pipeline, &item);
-    for (size_t i = 0; i < d->temporary_count && i < ABS_COUNT_OF(d->temporaries); i++)
-        if (memchr(d->temporaries[i], 0, PATH_MAX) && strstr(d->temporaries[i], ".absconv-"))
-            unlink(d->temporaries[i]);
-    d->temporary_count = 0;
+    if (d->temporary_count >= ABS_COUNT_OF(d->temporaries)) {
+        d->temporary_count = ABS_COUNT_OF(d->temporaries);
+        abs_pipeline_tidy(s->pool->run->pipeline, &item);
+    }
+    for (; d->temporary_count > 0; d->temporary_count--) {
+        const char *path = d->temporaries[d->temporary_count - 1];
+        if (memchr(path, 0, PATH_MAX) && strstr(path, ".absconv-"))
+            unlink(path);
+    }
 }
 
 /* Kills the worker, and returns its status. Its input is finished if it got that far. */

@@ -30,7 +30,7 @@ static abs_status open_places(const conversion *c)
         return abs_fail(c->context, "cannot open: %s", strerror(errno));
     if (is_file && S_ISREG(file.st_mode) && !abs_file_set_add(c->context->inputs, &file))
         return abs_out_of_memory(c->context);
-    abs_status status = abs_workshop_open(pipeline, c->item);
+    abs_status status = abs_marker_set(pipeline, c->item);
     for (uint32_t i = 0; status == ABS_OK && i < c->count; i++) {
         const stage_request *writer = &pipeline->writers.items[i];
         c->places[i] = (destination){.writer = writer,
@@ -118,7 +118,7 @@ static abs_status convert(abs_pipeline *pipeline, const abs_item *item, file_set
         status = commit(&c, &c.places[i]);
     for (uint32_t i = 0; i < count; i++)
         abs_destination_release(context, &c.places[i]);
-    abs_workshop_close(context);
+    abs_marker_remove(context);
     free(c.places);
     context->inputs = NULL;
     return status;

@@ -1,7 +1,6 @@
 /* Small services of the file system. */
 #include "pipeline/internal.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <search.h>
@@ -66,40 +65,43 @@ bool abs_share_folder(const char *a, const char *b)
     return abs_base_name(b) == b + length && strncmp(a, b, length) == 0;
 }
 
-static bool is_in_workshop(const abs_context *context, const char *path)
-{
-    return context->workshop && strncmp(path, context->workshop, strlen(context->workshop)) == 0;
-}
-
 static char *temporary_name(const abs_context *context, const char *neighbour)
 {
-    const char *folder = neighbour ? neighbour : getenv("TMPDIR");
-    folder = folder && (*folder || neighbour) ? folder : "/tmp";
-    if (context->workshop && (!neighbour || abs_share_folder(neighbour, context->workshop))) {
-        folder = context->workshop;
-        neighbour = NULL;
-    }
-    const size_t length = neighbour ? (size_t)(abs_base_name(folder) - folder) : strlen(folder);
     /* With the time, as processes on two machines may have one id and one folder. */
     struct timespec now;
     clock_gettime(CLOCK_REALTIME, &now);
-    return abs_format("%.*s%s.absconv-%ld-%lx.tmp", (int)length, folder, neighbour ? "" : "/",
-                      (long)getpid(), (unsigned long)now.tv_nsec);
+    char tail[64];
+    snprintf(tail, sizeof tail, "-%ld-%lx.tmp", (long)getpid(), (unsigned long)now.tv_nsec);
+    if (context->marker && (!neighbour || abs_share_folder(neighbour, context->marker)))
+        return abs_format("%s%s", context->marker, tail);
+    if (neighbour)
+        return abs_format("%.*s.absconv%s", (int)(abs_base_name(neighbour) - neighbour), neighbour,
+                          tail);
+    const char *folder = getenv("TMPDIR");
+    return abs_format("%s/.absconv%s", folder && *folder ? folder : "/tmp", tail);
+}
+
+bool abs_temporary_create_at(abs_context *context, const char *path, mode_t mode)
+{
+    /* Beforehand, so that there is no moment at which a kill would leave the file unknown. */
+    if (context->watch)
+        context->watch(context->watch_user, path, true);
+    const int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode), cause = errno;
+    if (file >= 0)
+        close(file);
+    else if (context->watch)
+        context->watch(context->watch_user, path, false);
+    errno = cause;
+    return file >= 0;
 }
 
 char *abs_temporary_create(abs_context *context, const char *neighbour)
 {
     /* Not mkstemp(): a file that becomes an output must get its mode from the umask. */
-    const mode_t mode = neighbour ? 0666 : 0600;
     for (unsigned attempt = 0; attempt < 100000; attempt++) {
         char *path = temporary_name(context, neighbour);
-        const int file = path ? open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode) : -1;
-        if (file >= 0) {
-            if (context->watch && !is_in_workshop(context, path))
-                context->watch(context->watch_user, path, true);
-            close(file);
+        if (path && abs_temporary_create_at(context, path, neighbour ? 0666 : 0600))
             return path;
-        }
         const int cause = errno;
         free(path);
         errno = cause;
@@ -111,7 +113,7 @@ char *abs_temporary_create(abs_context *context, const char *neighbour)
 
 void abs_temporary_forget(abs_context *context, char *path)
 {
-    if (context->watch && !is_in_workshop(context, path))
+    if (context->watch)
         context->watch(context->watch_user, path, false);
     free(path);
 }
@@ -124,8 +126,6 @@ void abs_temporary_remove(abs_context *context, char *path)
 
 bool abs_make_folders(const char *path)
 {
-    if (mkdir(path, 0777) == 0 || errno == EEXIST)
-        return true;
     char *partial = strdup(path);
     if (!partial)
         return false;
@@ -136,16 +136,4 @@ bool abs_make_folders(const char *path)
     }
     free(partial);
     return mkdir(path, 0777) == 0 || errno == EEXIST;
-}
-
-void abs_remove_folder(const char *path)
-{
-    if (rmdir(path) == 0 || (errno != ENOTEMPTY && errno != EEXIST))
-        return;
-    DIR *listing = opendir(path);
-    for (const struct dirent *entry = NULL; listing && (entry = readdir(listing));)
-        unlinkat(dirfd(listing), entry->d_name, 0);
-    if (listing)
-        closedir(listing);
-    rmdir(path);
 }

@@ -48,7 +48,7 @@ struct abs_context {
 
     const char *subject; /* the input that messages are about, or NULL */
     file_set *inputs;    /* where files are noted as they are opened, or NULL */
-    char *workshop;      /* the folder for the temporary files of a conversion, or NULL */
+    char *marker;        /* of the running conversion, or NULL; see places.c */
 };
 
 abs_status abs_fail(abs_context *context, const char *format, ...) ABS_PRINTF(2, 3);
@@ -97,6 +97,7 @@ bool abs_share_folder(const char *a, const char *b);
 /* Creates an empty file that can be renamed to `neighbour`, or with NULL one for scratch. Returns
  * its path, to be passed to abs_temporary_remove(); else NULL, with errno set. */
 char *abs_temporary_create(abs_context *context, const char *neighbour);
+bool abs_temporary_create_at(abs_context *context, const char *path, mode_t mode);
 void abs_temporary_remove(abs_context *context, char *path);
 
 /* Instead of removing it, once it has been renamed. */
@@ -104,9 +105,6 @@ void abs_temporary_forget(abs_context *context, char *path);
 
 /* Like mkdir -p. False with errno set. */
 bool abs_make_folders(const char *path);
-
-/* Removes a folder with the files in it, if there is one. */
-void abs_remove_folder(const char *path);
 
 /* --- options.c --- */
 
@@ -287,8 +285,8 @@ abs_status abs_remember_file(abs_context *context, file_set *set, const char *pa
 char *abs_output_place(const abs_pipeline *pipeline, const stage_request *writer,
                        const abs_item *item);
 
-/* Creates the folder for the item's outputs, and in it the context's `workshop`. */
-abs_status abs_workshop_open(const abs_pipeline *pipeline, const abs_item *item);
-void abs_workshop_close(abs_context *context);
+/* Creates the folder for the item's outputs, and in it the context's `marker`. */
+abs_status abs_marker_set(const abs_pipeline *pipeline, const abs_item *item);
+void abs_marker_remove(abs_context *context);
 
 #endif

@@ -1,9 +1,12 @@
-/* Where a pipeline's outputs go. Those that are named after their input are made in its workshop: a
- * hidden folder beside them, whose name a later run can tell without a search. */
+/* Where a pipeline's outputs go. While those that are named after their input are being made, an
+ * empty marker lies beside them, and the names of all temporary files start with its name. So a
+ * later run need search a folder only if it finds that marker. A folder for those files would be
+ * simpler, but removing one takes some file systems milliseconds. */
 #include <abs/text.h>
 
 #include "pipeline/internal.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
@@ -124,13 +127,13 @@ bool abs_pipeline_is_finished(const abs_pipeline *pipeline, const abs_item *item
     return abs_pipeline_writes(pipeline, NULL);
 }
 
-static bool has_workshops(const abs_pipeline *pipeline)
+static bool has_markers(const abs_pipeline *pipeline)
 {
     return !pipeline->file && abs_pipeline_writes(pipeline, NULL);
 }
 
 /* Named after the outputs, so that runs which write other formats of one input stay apart. */
-static char *workshop_of(const abs_pipeline *pipeline, const abs_item *item)
+static char *marker_of(const abs_pipeline *pipeline, const abs_item *item)
 {
     char *stem = abs_pipeline_output_stem(pipeline, item);
     if (!stem)
@@ -142,7 +145,7 @@ static char *workshop_of(const abs_pipeline *pipeline, const abs_item *item)
         if (!is_printed(pipeline, writer))
             hash += abs_text_hash(writer->stage->extensions, extension_length(writer));
     }
-    char *path = abs_format("%.*s.absconv-%016" PRIx64 ".tmp", (int)(name - stem), stem, hash);
+    char *path = abs_format("%.*s.absconv-%016" PRIx64, (int)(name - stem), stem, hash);
     free(stem);
     return path;
 }
@@ -152,38 +155,71 @@ static bool leaves_folder(const abs_pipeline *pipeline, const abs_item *item)
     return pipeline->folder && item->name && abs_path_climbs(item->name);
 }
 
-void abs_pipeline_tidy(const abs_pipeline *pipeline, const abs_item *item)
+/* The folder of a path, from malloc(). */
+static char *folder_of(const char *path)
 {
-    char *workshop = has_workshops(pipeline) && !leaves_folder(pipeline, item)
-                         ? workshop_of(pipeline, item)
-                         : NULL;
-    if (workshop)
-        abs_remove_folder(workshop);
-    free(workshop);
+    const size_t length = (size_t)(abs_base_name(path) - path);
+    return length ? strndup(path, length) : strdup(".");
 }
 
-abs_status abs_workshop_open(const abs_pipeline *pipeline, const abs_item *item)
+/* The marker goes last, in case this is killed too. */
+static void sweep(const char *marker)
+{
+    if (access(marker, F_OK) != 0)
+        return;
+    const char *name = abs_base_name(marker);
+    char *folder = folder_of(marker);
+    DIR *listing = folder ? opendir(folder) : NULL;
+    free(folder);
+    if (!listing)
+        return;
+    for (const struct dirent *entry = NULL; (entry = readdir(listing));)
+        if (strncmp(entry->d_name, name, strlen(name)) == 0 && entry->d_name[strlen(name)] == '-')
+            unlinkat(dirfd(listing), entry->d_name, 0);
+    closedir(listing);
+    unlink(marker);
+}
+
+void abs_pipeline_tidy(const abs_pipeline *pipeline, const abs_item *item)
+{
+    char *marker =
+        has_markers(pipeline) && !leaves_folder(pipeline, item) ? marker_of(pipeline, item) : NULL;
+    if (marker)
+        sweep(marker);
+    free(marker);
+}
+
+static abs_status create_marker(abs_context *context, const char *marker, const char *folder)
+{
+    sweep(marker);
+    const bool created = abs_temporary_create_at(context, marker, 0666) ||
+                         (errno == ENOENT && abs_make_folders(folder) &&
+                          abs_temporary_create_at(context, marker, 0666));
+    return created ? ABS_OK
+                   : abs_fail(context, "cannot write into '%s': %s", folder, strerror(errno));
+}
+
+abs_status abs_marker_set(const abs_pipeline *pipeline, const abs_item *item)
 {
     abs_context *context = pipeline->context;
-    if (!has_workshops(pipeline))
+    if (!has_markers(pipeline))
         return ABS_OK;
     if (leaves_folder(pipeline, item))
         return abs_fail(context, "the name '%s' could lead out of the output folder", item->name);
-    char *workshop = context->workshop = workshop_of(pipeline, item);
-    if (!workshop)
-        return abs_out_of_memory(context);
-    abs_remove_folder(workshop);
-    if (abs_make_folders(workshop))
-        return ABS_OK;
-    const int length = (int)(abs_base_name(workshop) - workshop);
-    return abs_fail(context, "cannot write into '%.*s': %s", length ? length : 1,
-                    length ? workshop : ".", strerror(errno));
+    char *marker = marker_of(pipeline, item), *folder = marker ? folder_of(marker) : NULL;
+    const abs_status status =
+        folder ? create_marker(context, marker, folder) : abs_out_of_memory(context);
+    free(folder);
+    if (status == ABS_OK)
+        context->marker = marker;
+    else
+        free(marker);
+    return status;
 }
 
-void abs_workshop_close(abs_context *context)
+void abs_marker_remove(abs_context *context)
 {
-    if (context->workshop)
-        rmdir(context->workshop);
-    free(context->workshop);
-    context->workshop = NULL;
+    if (context->marker)
+        abs_temporary_remove(context, context->marker);
+    context->marker = NULL;
 }

@@ -59,6 +59,8 @@ static bool asks(const char *text, const char *deed, const char *stage)
 
 static abs_status misbehave(abs_job *job, const char *text, const char *stage)
 {
+    if (asks(text, "scratch", stage) && !abs_job_scratch_file(job))
+        return ABS_FAILED;
     if (is_poisoned || asks(text, "crash", stage))
         crash(SIGSEGV);
     if (asks(text, "abort", stage)) {
@@ -75,8 +77,6 @@ static abs_status misbehave(abs_job *job, const char *text, const char *stage)
         hang();
     if (asks(text, "nap", stage) || asks(text, "sleep", stage))
         usleep(asks(text, "nap", stage) ? 4000 : 500000);
-    if (asks(text, "scratch", stage) && !abs_job_scratch_file(job))
-        return ABS_FAILED;
     if (asks(text, "warn", stage))
         abs_job_warn(job, "odd faces: %zu", strlen(text));
     if (asks(text, "fill", stage))

@@ -19,7 +19,7 @@ typedef enum abs_log_level {
 /* `message` is one line without its line end, and is valid during the call. */
 typedef void abs_log_function(void *user, abs_log_level level, const char *message);
 
-/* Told of each temporary file when it is made (`exists`) and when it is gone. */
+/* Told of each temporary file just before it is made (`exists`) and when it is gone. */
 typedef void abs_temporary_function(void *user, const char *path, bool exists);
 
 /* NULL without memory. Plugins are looked for when first needed: in the folders of
@@ -45,8 +45,7 @@ ABS_API void abs_context_set_max_input_size(abs_context *context, uint64_t bytes
  * depend on it. */
 ABS_API void abs_context_set_threads(abs_context *context, unsigned threads);
 
-/* Lets a supervising process remove what a crash or a signal leaves behind, apart from what
- * abs_pipeline_tidy() removes. */
+/* Lets a supervising process remove what a crash or a signal leaves behind. */
 ABS_API void abs_context_watch_temporaries(abs_context *context, abs_temporary_function *watch,
                                            void *user);
 
