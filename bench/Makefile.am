@@ -1,7 +1,9 @@
 EXTRA_DIST += bench/conversion.py bench/measuring.py bench/meshing.py bench/run.py bench/sampling.py
-EXTRA_DIST += bench/writing.py
+EXTRA_DIST += bench/batches.py bench/writing.py
 
-check_PROGRAMS += bench/time-filter
+check_PROGRAMS += bench/plain-loop bench/time-filter
+bench_plain_loop_SOURCES = bench/plain_loop.c
+bench_plain_loop_LDADD = core/libabs.la
 bench_time_filter_SOURCES = bench/time_filter.c
 bench_time_filter_LDADD = core/libabs.la
 

@@ -1,4 +1,4 @@
-"""Measures absconv against its peers, on one core. Each figure is a ratio within this run."""
+"""Measures absconv against its peers in one run, on one core except for batches."""
 
 import argparse
 import os
@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from batches import cost_of_abc, memory, overhead, smallest_model, workers
 from conversion import conversion, growth, tree_size, tree_speed
 from measuring import Bench, Figure
 from meshing import against_gmsh, against_occt, meshing_growth
@@ -14,7 +15,7 @@ from sampling import learning_sources, sampling, sampling_growth, spline_speed
 from writing import against_meshing
 
 
-def figures(bench: Bench, arguments: argparse.Namespace) -> Iterator[Figure]:
+def figures(bench: Bench, arguments: argparse.Namespace, processors: set[int]) -> Iterator[Figure]:
     found = arguments.corpus.rglob("*")
     files = sorted(file for file in found if file.suffix.lower() in (".step", ".stp"))
     files = files[:: arguments.every] or [
@@ -44,10 +45,18 @@ def figures(bench: Bench, arguments: argparse.Namespace) -> Iterator[Figure]:
         yield from meshing_growth(bench)
     if "writers" in arguments.only:
         yield from against_meshing(bench, [bench.unmeshed(source) for source in learning])
+    if "batch" in arguments.only:
+        yield overhead(bench, smallest_model(bench))
+        yield workers(bench, files, processors)
+    if "batch-memory" in arguments.only:
+        yield from memory(bench, smallest_model(bench), 100_000, processors)
+    if "abc" in arguments.only:
+        yield from cost_of_abc(bench, learning_sources(bench, arguments.corpus, ("ABC",)))
 
 
 def main() -> int:
     groups = ["step", "tree", "growth", "points", "mesh", "gmsh", "mesh-growth", "writers"]
+    groups += ["batch", "batch-memory", "abc"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, required=True, help="the build folder")
     parser.add_argument("--corpus", type=Path, required=True, help="a folder of STEP files")
@@ -55,10 +64,11 @@ def main() -> int:
     parser.add_argument("--every", type=int, default=1, help="take every Nth file of the corpus")
     parser.add_argument("--only", nargs="+", choices=groups, default=groups)
     arguments = parser.parse_args()
-    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    processors = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(processors)})
     all_met = True
     with tempfile.TemporaryDirectory() as scratch:
-        for figure in figures(Bench(arguments.build, Path(scratch)), arguments):
+        for figure in figures(Bench(arguments.build, Path(scratch)), arguments, processors):
             print(figure, flush=True)
             all_met &= figure.met
     return 0 if all_met else 1

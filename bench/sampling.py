@@ -17,13 +17,15 @@ from measuring import Bench, Figure
 BLUE, PLAIN = 8000, 100_000
 
 
-def learning_sources(bench: Bench, corpus: Path) -> list[Path]:
-    """The corpus's ABC and Fusion 360 models, or without a corpus the example."""
+def learning_sources(
+    bench: Bench, corpus: Path, datasets: tuple[str, ...] = ("ABC", "Fusion360Gallery")
+) -> list[Path]:
+    """The corpus's models from these datasets, or without a corpus the example."""
     if not (corpus / "expected.tsv").exists():
         return [bench.build / "examples/duct.step"]
     with open(corpus / "expected.tsv", encoding="utf-8") as table:
         rows = list(csv.DictReader(table, delimiter="\t"))
-    return [corpus / row["file"] for row in rows if row["dataset"] in ("ABC", "Fusion360Gallery")]
+    return [corpus / row["file"] for row in rows if row["dataset"] in datasets]
 
 
 def by_reference(model: Path, count: int, **options: Any) -> tuple[float, list[Any]]:
