@@ -20,3 +20,4 @@ include plugins/Makefile.am
 include plugins/occt/tools/Makefile.am
 include bench/Makefile.am
 include tests/Makefile.am
+include fuzz/Makefile.am

@@ -1,0 +1,58 @@
+# Only scripts/fuzz builds these, with Clang.
+EXTRA_DIST += fuzz/dictionaries fuzz/seeds
+EXTRA_PROGRAMS += fuzz/fuzzer
+EXTRA_LTLIBRARIES = fuzz/lathe.la fuzz/occt.la fuzz/occt.engine.la
+
+fuzz_fuzzer_SOURCES = \
+    fuzz/fuzz.h \
+    fuzz/h5_edit.c \
+    fuzz/h5_edit.h \
+    fuzz/h5_values.c \
+    fuzz/main.c \
+    fuzz/models.c \
+    fuzz/models.h \
+    fuzz/require.c \
+    fuzz/targets/files.c \
+    fuzz/targets/hdf5.c \
+    fuzz/targets/options.c \
+    fuzz/targets/text.c \
+    fuzz/tight.c \
+    fuzz/use.c \
+    tests/random_geometry.c \
+    tests/sheet.c \
+    tests/solids.c
+fuzz_fuzzer_CPPFLAGS = $(AM_CPPFLAGS) $(HDF5_CFLAGS)
+fuzz_fuzzer_LDFLAGS = -fsanitize=fuzzer -export-dynamic -no-install
+fuzz_fuzzer_LDADD = core/libabs.la $(HDF5_LIBS)
+
+# Only with -rpath does Libtool make a shared library of what is not installed.
+FUZZ_PLUGIN_LDFLAGS = $(PLUGIN_LDFLAGS) -rpath /nowhere
+
+fuzz_lathe_la_SOURCES = examples/plugin/lathe.c
+fuzz_lathe_la_LDFLAGS = $(FUZZ_PLUGIN_LDFLAGS)
+fuzz_lathe_la_LIBADD = core/libabs.la
+
+fuzz_occt_la_SOURCES = \
+    plugins/occt/iges_text.c \
+    plugins/occt/plugin.c \
+    plugins/occt/step_text.c \
+    plugins/occt/verify.c
+fuzz_occt_la_LDFLAGS = $(FUZZ_PLUGIN_LDFLAGS)
+fuzz_occt_la_LIBADD = core/libabs.la
+
+fuzz_occt_engine_la_SOURCES = \
+    fuzz/occt_engine.c \
+    fuzz/require.c \
+    plugins/occt/iges_text.c \
+    plugins/occt/step_check.c \
+    plugins/occt/step_index.c \
+    plugins/occt/step_text.c
+fuzz_occt_engine_la_LDFLAGS = $(FUZZ_PLUGIN_LDFLAGS)
+fuzz_occt_engine_la_LIBADD = core/libabs.la
+EXTRA_fuzz_occt_engine_la_DEPENDENCIES = fuzz/occt.la
+
+fuzzer: fuzz/fuzzer$(EXEEXT) fuzz/lathe.la fuzz/occt.engine.la \
+    plugins/gzip.la plugins/h5.engine.la plugins/info.la plugins/mesh.la plugins/normalize.la \
+    plugins/obj.la plugins/ply.la plugins/sample.la plugins/stl.la plugins/zip.engine.la
+
+.PHONY: fuzzer
