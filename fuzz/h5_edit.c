@@ -29,6 +29,10 @@ void list_objects(const char *path, abs_strings *objects)
     const hid_t file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
     REQUIRE(H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, add_path, objects) >= 0);
     REQUIRE(H5Fclose(file) >= 0 && objects->count > 0);
+    const uint32_t distinct = objects->count;
+    for (uint32_t i = 0; objects->count < 2 * distinct; i = (i + 1) % distinct)
+        if (strstr(objects->items[i], "/geometry/") && !strstr(objects->items[i], "_index"))
+            REQUIRE(abs_strings_add(objects, objects->items[i]));
 }
 
 /* A path beside `path`, with a name that means something to the reader. */

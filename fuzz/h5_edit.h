@@ -21,7 +21,8 @@ static inline size_t wide_number(const uint8_t bytes[2])
 
 /* --- h5_edit.c --- */
 
-/* The paths of all groups and datasets. */
+/* The paths of all groups and datasets, and as many again from the geometry, whose wrong values
+ * pass the validator most often. */
 void list_objects(const char *path, abs_strings *objects);
 
 void unlink_object(hid_t file, const char *path);

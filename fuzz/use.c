@@ -46,8 +46,6 @@ static bool passed(abs_status status)
 static void use_model(abs_model *model, const use *how)
 {
     abs_context *context = fuzz_context();
-    abs_summary summary;
-    REQUIRE(abs_summarize(model, &summary) && summary.parts == model->parts.count);
     if (how->needs_mesh && !(abs_model_layers(model) & ABS_LAYER_MESH) &&
         !passed(abs_filter(context, COARSE_MESH, model)))
         return;
@@ -60,6 +58,11 @@ void fuzz_read(const char *spec, const char *path, size_t choice)
     abs_model *model = NULL;
     if (!passed(abs_read(fuzz_context(), spec, path, &model)))
         return;
-    use_model(model, &uses[choice % ABS_COUNT_OF(uses)]);
+    abs_summary summary;
+    REQUIRE(abs_summarize(model, &summary) && summary.parts == model->parts.count);
+    /* Half of the choices end here, since a use takes far longer than the reading. */
+    choice %= 2 * ABS_COUNT_OF(uses);
+    if (choice < ABS_COUNT_OF(uses))
+        use_model(model, &uses[choice]);
     abs_model_free(model);
 }
