@@ -117,6 +117,8 @@ def test_each_way_to_save_a_mesh_gives_the_same_solid(name):
         (text_ply().replace("vertex 12", "vertex 2000000000"), "is truncated"),
         (text_ply().replace("float x", "quad x"), "line 5 has a property of an unknown type"),
         (text_ply().replace("\n4 0", "\n-4 0"), "a list of -4"),
+        ("ply\nformat ascii 1.0\nend_header\n", "has no vertices with x, y and z"),
+        ("ply\nformat ascii 1.0\nelement vertex 1\nend_header\n", "has no vertices with x"),
         (binary_ply("<")[:-9], "is truncated"),
         (text_stl()[:900], "is truncated"),
         (binary_stl(count=0)[:-20], "it ends within a triangle"),
@@ -126,6 +128,12 @@ def test_each_way_to_save_a_mesh_gives_the_same_solid(name):
 )
 def test_a_damaged_mesh_gets_one_line(content, cause):
     assert cause in refusal("-O", "a.stl", save("mesh", content))
+
+
+def test_very_many_stl_solids_on_one_line_are_read():
+    empty = "solid a facet normal 0 0 1 endfacet " * 300_000
+    found = report(save("a", empty + FILES["stl on one line"]))
+    assert found["volume"] == pytest.approx(4.5)
 
 
 def test_objects_groups_and_materials_are_kept():

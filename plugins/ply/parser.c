@@ -76,10 +76,13 @@ static abs_status read_header(ply_parser *p, scanner *s)
 static abs_status check_counts(const ply_parser *p)
 {
     uint64_t least = 0;
-    for (const ply_element *e = p->elements.items; e < p->elements.items + p->elements.count; e++)
-        for (const ply_property *q = e->properties.items;
-             q < e->properties.items + e->properties.count; q++)
+    for (uint32_t i = 0; i < p->elements.count; i++) {
+        const ply_element *e = &p->elements.items[i];
+        for (uint32_t k = 0; k < e->properties.count; k++) {
+            const ply_property *q = &e->properties.items[k];
             least += e->count * (!p->binary ? 1 : (q->count_type ? q->count_type : q->type)->size);
+        }
+    }
     if (least > (uint64_t)(p->input.end - p->input.at))
         return abs_job_fail(p->job, "is truncated: it has less data than its header declares");
     return ABS_OK;

@@ -121,6 +121,8 @@ static void read_polygons(ply_parser *p, const ply_element *e, abs_soup *soup)
 
 static abs_status read_elements(ply_parser *p, abs_soup *soup, abs_model *model)
 {
+    if (p->elements.count == 0)
+        return abs_job_fail(p->job, "has no vertices with x, y and z");
     const ply_element *first = p->elements.items, *end = first + p->elements.count;
     const ply_element *vertices = NULL;
     bool has_polygons = false;

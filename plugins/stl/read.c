@@ -108,17 +108,24 @@ static abs_status parse_binary(abs_job *job, const abs_input *input, abs_soup *s
     return ABS_OK;
 }
 
+/* Looks no further than it must, as the line may be the whole file. */
+static const char *find_facet_in_line(const scanner *s)
+{
+    for (const char *c = s->at; c < s->end && !is_line_end(*c); c++)
+        if (strncmp(c, "facet normal", strlen("facet normal")) == 0)
+            return c;
+    return NULL;
+}
+
 /* Solvers take each "solid" for a named region of one surface, so each is a face. */
 static void begin_solid(scanner *s, abs_soup *soup)
 {
-    char name[256];
-    word rest = scan_rest(s);
-    const char *facet = memmem(rest.text, rest.length, "facet normal", strlen("facet normal"));
-    if (facet) { /* all on one line */
+    char name[256] = "";
+    const char *facet = find_facet_in_line(s);
+    if (facet) /* all on one line */
         s->at = facet;
-        rest.length = 0;
-    }
-    word_copy(rest, name, sizeof name);
+    else
+        word_copy(scan_rest(s), name, sizeof name);
     abs_soup_select_face(soup, strstr(name, ABS_UNIT_NOTICE) ? NULL : name, 0, (abs_color){0});
 }
 
