@@ -76,6 +76,12 @@ def test_iges_records_need_no_line_ends():
     )
 
 
+def test_a_long_run_of_blank_iges_records_is_passed_over():
+    text = fixture("void.iges").replace("\n", "")
+    padded = text[:80] + " " * 80 * 500_000 + text[80:]
+    assert packed(save("a", padded)) == packed(FIXTURES / "void.iges")
+
+
 @pytest.mark.parametrize(
     ("raw", "options", "name"),
     [
@@ -85,6 +91,7 @@ def test_iges_records_need_no_line_ends():
         ("Болт".encode("cp1251"), "encoding=CP1251", "Болт"),
         (b"1/4'', (short)", "", "1/4', (short)"),
         (b"Bob's part", "", "Bob's part"),
+        (b"a' /* b' /* c */ d", "", "a' /* b' /* c */ d"),
     ],
 )
 def test_names_become_utf8(raw, options, name):
@@ -192,6 +199,9 @@ BAD = {
     "contains itself": lambda: chain(5, "#3"),
     "more than 1000 deep": lambda: assembly(5000, 1),
     "expands to more than 10000000 occurrences": lambda: assembly(60, 2),
+    "entity #2 is missing": lambda: step(
+        "#1=SHAPE_REPRESENTATION('" + "a' /* " * 2_000_000 + "*/ b' /* name */,#2);"
+    ),
     "is a damaged gzip file": lambda: gzip.compress(b"ISO-10303-21;")[:-8] + bytes(8),
     "several models": lambda: zipped(a=fixture("box.step"), b=fixture("box.brep")),
     "no model in it": lambda: zipped(readme="Hello"),

@@ -37,8 +37,11 @@ static const char *take_record(const char *text, record columns)
     }
     memset(columns + length, ' ', RECORD_SIZE - length);
     columns[RECORD_SIZE] = '\0';
-    const char *rest = text + strspn(text, " \t");
-    return *rest == '\r' || *rest == '\n' ? rest + strspn(rest, "\r\n") : text;
+    const size_t blanks = strspn(text, " \t");
+    const char *rest = text + blanks;
+    if (*rest == '\r' || *rest == '\n')
+        return rest + strspn(rest, "\r\n");
+    return rest - blanks % RECORD_SIZE; /* past blank records, lest each look through the others */
 }
 
 /* The number after the letter in a field such as "D     12". */

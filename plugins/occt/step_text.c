@@ -12,6 +12,7 @@ static const char apostrophe[] = "\\X\\27";
 typedef struct {
     const char *in, *end;
     char *out;
+    const char *searched; /* how far closes_string() has looked through comments in vain */
 } cursor;
 
 static bool is_blank(char c)
@@ -41,15 +42,15 @@ static void skip_line_ends(cursor *c)
         c->in++;
 }
 
-/* Also skips comments, and no-break spaces, which come from pasting. */
-static void skip_blanks(cursor *c)
+/* Also skips no-break spaces, which come from pasting. */
+static void skip_blanks(cursor *c, bool comments)
 {
     while (c->in < c->end) {
         if (is_blank(*c->in)) {
             c->in++;
         } else if (c->in[0] == '\xC2' && c->in[1] == '\xA0') {
             c->in += 2;
-        } else if (c->in[0] == '/' && c->in[1] == '*') {
+        } else if (comments && c->in[0] == '/' && c->in[1] == '*') {
             const char *close = memmem(c->in + 2, (size_t)(c->end - c->in - 2), "*/", 2);
             c->in = close ? close + 2 : c->end;
         } else {
@@ -67,8 +68,11 @@ static bool closes_string(cursor *c)
         return false;
     }
     cursor ahead = *c;
-    skip_blanks(&ahead);
-    return ahead.in == ahead.end || *ahead.in == ',' || *ahead.in == ')';
+    skip_blanks(&ahead, c->in >= c->searched);
+    if (ahead.in == ahead.end || *ahead.in == ',' || *ahead.in == ')')
+        return true;
+    c->searched = ahead.in > c->searched ? ahead.in : c->searched;
+    return false;
 }
 
 static void copy_string(cursor *c)
@@ -89,7 +93,7 @@ static void copy_string(cursor *c)
 static size_t copy_statement(cursor *c)
 {
     size_t depth = 0, deepest = 0;
-    for (skip_blanks(c); c->in < c->end && *c->in != ';'; skip_blanks(c)) {
+    for (skip_blanks(c, true); c->in < c->end && *c->in != ';'; skip_blanks(c, true)) {
         const char next = *c->in++;
         *c->out++ = (char)(next >= 'a' && next <= 'z' ? next - 'a' + 'A' : next);
         if (next == '\'')
@@ -133,7 +137,7 @@ abs_status step_clean(abs_job *job, const abs_input *input, char **clean, size_t
     *clean = NULL;
     if (abs_input_text(job, input, abs_job_text(job, "encoding"), &text, &length) != ABS_OK)
         return ABS_FAILED;
-    cursor c = {step_find_start(text, length), text + length, NULL};
+    cursor c = {step_find_start(text, length), text + length, NULL, text};
     abs_status status = ABS_FAILED;
     if (c.in)
         *clean = c.out = malloc(clean_capacity(text, length));
