@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 import pytest
 
-from helpers import FIXTURES, convert, needs, refusal, run, save
+from helpers import FIXTURES, convert, needs, refusal, report, run, save
 
 pytestmark = needs("occt", "h5")
 
@@ -20,6 +20,10 @@ def replace(group, name, value):
     del group[name]
     if value is not None:
         group[name] = value
+
+
+def surface_types(part):
+    return [surface["type"][()] for surface in part["geometry/surfaces"].values()]
 
 
 @pytest.mark.parametrize(
@@ -78,6 +82,14 @@ def test_a_wrong_packed_value_is_named(name, at, value, cause):
     assert "a.h5: is damaged: " in line and cause in line
 
 
+def test_an_attribute_in_the_way_of_a_transform_is_named():
+    with opened(2, "box.step") as file:
+        part = file["parts/part_001"]
+        part["absconv/faces/applied_transform"] = np.zeros(6)
+        part["geometry/surfaces/000/transform"][0, 3] = 1
+    assert "applied_transform does not have 12 real numbers" in refusal("-O", "b.h5", "a.h5")
+
+
 def test_foreign_files_are_told_apart():
     with h5py.File("a.h5", "w") as file:
         file["weights"] = np.ones(3)
@@ -114,6 +126,24 @@ def test_an_offset_of_itself_is_bounded():
         surface = file["parts/part_001/geometry/surfaces/003"]
         replace(surface, "surface", surface)
     assert "nests offset surfaces more than 16 deep" in refusal("-O", "b.h5", "a.h5")
+
+
+@needs("json")
+@pytest.mark.parametrize(("turns", "counted"), [((2, 3), 6), ((100, 1), 100), ((1e6, 1e6), 0)])
+def test_a_face_that_winds_without_end_has_no_area(turns, counted):
+    with opened(2, "primitives.step") as file:
+        part = next(p for p in file["parts"].values() if b"Torus" in surface_types(p))
+        number = surface_types(part).index(b"Torus")
+        surface, face = (
+            part[f"{at}/{number:03}"] for at in ("geometry/surfaces", "topology/faces")
+        )
+        once = 4 * np.pi**2 * surface["max_radius"][()] * surface["min_radius"][()]
+        replace(surface, "trim_domain", [[0, 2 * np.pi * count] for count in turns])
+        replace(face, "loops", np.zeros(0))
+        replace(face, "outer_loop", -1)
+    faces = report("a.h5", options="entities")["faces"]
+    (area,) = (face["area"] for face in faces if face["type"] == "Torus")
+    assert area == pytest.approx(counted * once)
 
 
 @pytest.mark.parametrize(("rows", "cause"), [(10**15, "limit of 4 GiB"), (10**8, "far more data")])

@@ -3,6 +3,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 static void begin(const transfer *t, table_id table, uint64_t index)
 {
@@ -22,15 +23,27 @@ static uint32_t transfer_geometry_index(transfer *t, const char *name, uint64_t 
     return index;
 }
 
+static bool has_attribute(const abs_body *body, abs_entity entity, const char *name)
+{
+    for (uint32_t i = 0; i < body->attributes.count; i++)
+        if (body->attributes.items[i].entity == entity &&
+            strcmp(body->attributes.items[i].name, name) == 0)
+            return true;
+    return false;
+}
+
 static void keep_applied(transfer *t, abs_entity entity, uint32_t i, const abs_transform *applied)
 {
     if (!reading(t) || abs_transform_is_identity(applied))
         return;
-    abs_transform *all =
-        store_allocated(t->codec->store,
-                        abs_body_attribute(t->body, entity, APPLIED_TRANSFORM, ABS_VALUE_REAL, 12));
+    abs_transform *all = abs_body_attribute(t->body, entity, APPLIED_TRANSFORM, ABS_VALUE_REAL, 12);
     if (all)
         all[i] = *applied;
+    else if (has_attribute(t->body, entity, APPLIED_TRANSFORM))
+        store_fail(t->codec->store, "is damaged: %s/%s does not have 12 real numbers in each row",
+                   abs_entity_plural(entity), APPLIED_TRANSFORM);
+    else
+        store_allocated(t->codec->store, NULL);
 }
 
 static void transfer_edge(transfer *t, uint32_t i)
