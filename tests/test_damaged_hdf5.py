@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 import pytest
 
-from helpers import FIXTURES, convert, needs, refusal, report, run, save
+from helpers import ABSCONV, FIXTURES, convert, needs, refusal, report, run, save, unsanitized
 
 pytestmark = needs("occt", "h5")
 
@@ -144,6 +144,35 @@ def test_a_face_that_winds_without_end_has_no_area(turns, counted):
     faces = report("a.h5", options="entities")["faces"]
     (area,) = (face["area"] for face in faces if face["type"] == "Torus")
     assert area == pytest.approx(counted * once)
+
+
+def wind_a_circle(turns):
+    """Makes the border of a disc go round many times, and returns the face and its plain area."""
+    with opened(2, "primitives.step") as file:
+        part = file["parts/part_001"]
+        number = surface_types(part).index(b"Cylinder") + 1
+        (loop,) = part[f"topology/faces/{number:03}/loops"]
+        (use,) = part[f"topology/loops/{loop:03}/halfedges"]
+        circle = part[f"geometry/2dcurves/{use:03}"]
+        circle["interval"][:] = [0, 2 * np.pi * turns]
+        return number, np.pi * circle["radius"][()] ** 2
+
+
+@needs("json")
+@pytest.mark.parametrize("turns", [3, 100])
+def test_a_border_counts_as_often_as_it_goes_round(turns):
+    number, once = wind_a_circle(turns)
+    assert report("a.h5", options="entities")["faces"][number]["area"] == pytest.approx(
+        turns * once
+    )
+
+
+@unsanitized
+@pytest.mark.parametrize("turns", [1e6, 1e12, 1e30])
+def test_a_border_without_end_takes_little_memory(turns):
+    wind_a_circle(turns)
+    result = run("-f", "%M", ABSCONV, "-q", "-o", "info", "a.h5", program="time")
+    assert result.returncode == 0 and int(result.stderr) < 100_000  # KiB
 
 
 @pytest.mark.parametrize(("rows", "cause"), [(10**15, "limit of 4 GiB"), (10**8, "far more data")])

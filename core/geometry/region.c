@@ -6,7 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_DEPTH = 20, MAX_ARCS_PER_SPAN = 4096, MAX_ROUNDS = 4, MAX_TURNS_BOTH_WAYS = 8 };
+enum { MAX_DEPTH = 20, MAX_ARCS_PER_SPAN = 4096, MAX_ROUNDS = 4 };
+enum { SPANS_OF_TWO_TURNS = 16, MAX_TURNS_BOTH_WAYS = 8 };
 
 typedef struct {
     abs_region *region;
@@ -100,6 +101,9 @@ static bool flatten_leg(flattener *f, const leg *path)
     /* Three points bound a span of low degree only. */
     const uint32_t degree = path->curve->spline.degree, parts = 1 + degree / 6;
     const size_t count = (size_t)(f->cuts.count - 1) * parts;
+    /* A conic that goes round again and again would else take gigabytes. */
+    const bool repeats = path->curve->kind == CURVE_CONIC && count > SPANS_OF_TWO_TURNS;
+    const uint32_t most = repeats ? MAX_ARCS_PER_SPAN / (uint32_t)count : MAX_ARCS_PER_SPAN;
     leg piece = *path;
     bool whole = true;
     for (size_t i = 1; whole && i <= count; i++) {
@@ -110,7 +114,7 @@ static bool flatten_leg(flattener *f, const leg *path)
         if (i < count)
             abs_leg_evaluate(path, &piece.t[1], 1, end, NULL);
         memcpy(piece.to, end, sizeof piece.to);
-        f->limit = f->region->arcs.count + MAX_ARCS_PER_SPAN;
+        f->limit = f->region->arcs.count + most;
         whole = degree == 1 ? add_line(f, &piece) : flatten(f, &piece, 0);
         piece.t[0] = piece.t[1];
         memcpy(piece.from, end, sizeof piece.from);
