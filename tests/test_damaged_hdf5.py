@@ -41,6 +41,8 @@ def surface_types(part):
         ("geometry", None, "geometry is missing"),
         ("geometry/bbox", [[0, 0, np.nan]] * 2, "the bounds are not finite"),
         ("geometry/vertices", np.zeros(7), "does not have three columns"),
+        ("geometry/surfaces/001/direction", [0, 0, -1e151], "has a number beyond 1e150"),
+        ("geometry/3dcurves/000/interval", [0, 1e300], "3D curve 0 has a number beyond 1e150"),
         ("geometry/surfaces/000/type", "Blob", "names no known type"),
         ("geometry/surfaces/000/u_degree", 50, "u_knots has the wrong shape"),
         ("geometry/surfaces/000/u_knots", np.arange(8.0)[::-1], "has knots that decrease"),
@@ -72,6 +74,8 @@ def test_a_wrong_field_is_named(name, value, cause):
         ("geometry/surfaces", 20, np.nan, "poles has a size that the record cannot hold"),
         ("geometry/surfaces", 21, 5, "dimensions that do not match its size"),
         ("geometry/surfaces", 30, np.inf, "surface 0 has a number that is not finite"),
+        ("geometry/surfaces", 30, 2e306, "surface 0 has a number beyond 1e150"),
+        ("geometry/vertices", 0, 2e306, "vertex 0 has a number beyond 1e150"),
         ("mesh/point_index", 1, 4, "does not have three values in each row"),
     ],
 )

@@ -75,6 +75,8 @@ double abs_descend(const terrain *on, const goal *g, double uv[2])
     double damping = 0, step[2];
     for (int trial = 0; trial < MAX_TRIALS; trial++) {
         const double extent = extent_of(on, &at);
+        if (!isfinite(extent + at.value)) /* no step could show a gain */
+            break;
         if (newton_step(on, &at, damping, step)) {
             const double length = fabs(step[0]) * at.speed[0] + fabs(step[1]) * at.speed[1];
             if (length <= at.noise + 1e-14 * extent)

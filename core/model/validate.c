@@ -12,7 +12,7 @@
 
 static const char *vertex_fault(const abs_body *body, uint32_t i)
 {
-    return abs_all_finite(body->vertices.items[i].position, 3) ? NULL : NOT_FINITE;
+    return abs_numbers_fault(body->vertices.items[i].position, 3);
 }
 
 static const char *edge_fault(const abs_body *body, uint32_t i)

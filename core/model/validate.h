@@ -10,6 +10,9 @@
 
 bool abs_all_finite(const double *values, size_t count);
 
+/* Why the numbers cannot be those of a B-rep, or NULL. */
+const char *abs_numbers_fault(const double *values, size_t count);
+
 static inline bool abs_range_fits(abs_range range, uint32_t size)
 {
     return range.first <= size && range.count <= size - range.first;

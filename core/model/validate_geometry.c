@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-static const char not_finite[] = "has a number that is not finite";
-
 bool abs_all_finite(const double *values, size_t count)
 {
     /* Zero times a number is 0 only if that is finite. Four sums, as this runs over whole clouds.
@@ -18,11 +16,21 @@ bool abs_all_finite(const double *values, size_t count)
     return sums[0] + sums[1] + sums[2] + sums[3] == 0;
 }
 
+const char *abs_numbers_fault(const double *values, size_t count)
+{
+    /* Past this, the square of a distance overflows, and no search can tell near from far. */
+    const double largest = 1e150;
+    for (size_t i = 0; i < count; i++)
+        if (!(fabs(values[i]) <= largest))
+            return isfinite(values[i]) ? "has a number beyond 1e150" : NOT_FINITE;
+    return NULL;
+}
+
 static const char *reals_fault(const abs_body *body, uint32_t first, size_t count)
 {
     if (first > body->reals.count || count > body->reals.count - first)
         return "has fewer knots, poles or weights than it needs";
-    return abs_all_finite(body->reals.items + first, count) ? NULL : not_finite;
+    return abs_numbers_fault(body->reals.items + first, count);
 }
 
 static const char *knots_fault(const abs_body *body, const abs_knots *knots)
@@ -60,12 +68,12 @@ const char *abs_curve_fault(const abs_body *body, const abs_curve *curve, uint32
     if (curve->dimension != dimension)
         return "has the wrong dimension";
     const abs_numbers numbers = abs_curve_numbers(curve);
-    if (!abs_all_finite(curve->interval, 2) || !abs_all_finite(numbers.values, numbers.count))
-        return not_finite;
-    if (curve->type != ABS_CURVE_BSPLINE)
-        return NULL;
+    const char *fault = abs_numbers_fault(curve->interval, 2);
+    fault = fault ? fault : abs_numbers_fault(numbers.values, numbers.count);
+    if (fault || curve->type != ABS_CURVE_BSPLINE)
+        return fault;
     const abs_spline_curve *spline = &curve->spline;
-    const char *fault = knots_fault(body, &spline->knots);
+    fault = knots_fault(body, &spline->knots);
     return fault ? fault
                  : net_fault(body, spline->poles, spline->weights, spline->knots.pole_count,
                              dimension);
@@ -97,8 +105,10 @@ const char *abs_surface_fault(const abs_body *body, const abs_surface *surface)
     if (!abs_surface_type_name(surface->type))
         return "is of no known type";
     const abs_numbers numbers = abs_surface_numbers(surface);
-    if (!abs_all_finite(surface->domain, 4) || !abs_all_finite(numbers.values, numbers.count))
-        return not_finite;
+    const char *fault = abs_numbers_fault(surface->domain, 4);
+    fault = fault ? fault : abs_numbers_fault(numbers.values, numbers.count);
+    if (fault)
+        return fault;
     switch (surface->type) {
     case ABS_SURFACE_BSPLINE:
         return spline_fault(body, &surface->spline);
