@@ -4,6 +4,19 @@ EXTRA_PROGRAMS += fuzz/fuzzer
 EXTRA_LTLIBRARIES = fuzz/lathe.la fuzz/occt.la fuzz/occt.engine.la
 
 fuzz_fuzzer_SOURCES = \
+    cli/files.c \
+    cli/inputs/list.c \
+    cli/quantity.c \
+    cli/report/history.c \
+    cli/report/line.c \
+    cli/report/outcome.c \
+    cli/statistics/charts.c \
+    cli/statistics/html.c \
+    cli/statistics/json.c \
+    cli/statistics/statistics.c \
+    cli/statistics/tally.c \
+    cli/statistics/text.c \
+    cli/table.c \
     fuzz/fuzz.h \
     fuzz/h5_edit.c \
     fuzz/h5_edit.h \
@@ -12,8 +25,10 @@ fuzz_fuzzer_SOURCES = \
     fuzz/models.c \
     fuzz/models.h \
     fuzz/require.c \
+    fuzz/targets/batch.c \
     fuzz/targets/files.c \
     fuzz/targets/hdf5.c \
+    fuzz/targets/member.c \
     fuzz/targets/options.c \
     fuzz/targets/text.c \
     fuzz/tight.c \
@@ -21,9 +36,9 @@ fuzz_fuzzer_SOURCES = \
     tests/random_geometry.c \
     tests/sheet.c \
     tests/solids.c
-fuzz_fuzzer_CPPFLAGS = $(AM_CPPFLAGS) $(HDF5_CFLAGS)
+fuzz_fuzzer_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/cli $(HDF5_CFLAGS) $(CJSON_CFLAGS)
 fuzz_fuzzer_LDFLAGS = -fsanitize=fuzzer -export-dynamic -no-install
-fuzz_fuzzer_LDADD = core/libabs.la $(HDF5_LIBS)
+fuzz_fuzzer_LDADD = core/libabs.la $(HDF5_LIBS) $(CJSON_LIBS)
 
 # Only with -rpath does Libtool make a shared library of what is not installed.
 FUZZ_PLUGIN_LDFLAGS = $(PLUGIN_LDFLAGS) -rpath /nowhere
@@ -53,6 +68,6 @@ EXTRA_fuzz_occt_engine_la_DEPENDENCIES = fuzz/occt.la
 
 fuzzer: fuzz/fuzzer$(EXEEXT) fuzz/lathe.la fuzz/occt.engine.la \
     plugins/gzip.la plugins/h5.engine.la plugins/info.la plugins/mesh.la plugins/normalize.la \
-    plugins/obj.la plugins/ply.la plugins/sample.la plugins/stl.la plugins/zip.engine.la
+    plugins/obj.la plugins/ply.la plugins/sample.la plugins/stl.la plugins/archive.engine.la
 
 .PHONY: fuzzer
