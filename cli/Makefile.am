@@ -4,6 +4,8 @@ absconv_SOURCES = \
     cli/batch/batch.c \
     cli/batch/child.c \
     cli/batch/child.h \
+    cli/batch/claims.c \
+    cli/batch/claims.h \
     cli/batch/feeder.c \
     cli/batch/feeder.h \
     cli/batch/ledger.c \

@@ -288,6 +288,8 @@ static bool check_command(const command *run)
         return complain("-O takes one input; use -d for several");
     if (piped + count_piped(&run->lists) > 1)
         return complain("standard input can be read only once");
+    if (run->resume && run->force)
+        return complain("--resume keeps the outputs that --force replaces; give one of them");
     if (run->root && !run->folder)
         return complain("--root says what to mirror under -d; give -d too");
     if (run->file && strcmp(run->file, "-") == 0 &&

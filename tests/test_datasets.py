@@ -429,3 +429,22 @@ def test_the_shard_of_a_name_is_the_documented_one():
     expected = {f"data/é/m{i}.toy" for i in range(40) if shard(f"é/m{i}", 7) == 4}
     assert set(batch("--shard", "4/7", "-d", "out", "data")) == expected != set()
     assert batch("--shard", "0/1000000", "-d", "out", "data") == {}
+
+
+def test_an_input_that_is_given_twice_is_converted_once():
+    lines = batch("-d", "out", dataset(a=""), "data/a.toy", "data")
+    assert statuses(lines) == {"data/a.toy": "ok"}
+
+
+@pytest.mark.parametrize("flags", [[], ["--full-names"]])
+def test_namesakes_in_two_folders_are_told_of_root(flags):
+    lines = batch("-d", "out", *flags, dataset("x", a=""), dataset("y", a=""))
+    assert lines["y/a.toy"]["cause"].endswith("keep both with --root")
+
+
+def test_forcing_replaces_no_model_of_an_input_folder():
+    triangle = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"
+    succeed("-o", "stl", save("data/a.obj", triangle))
+    assert "data/a.obj may be an original" in refusal("-o", "obj", "--force", "data")
+    succeed("-q", "-i", "stl", "-o", "obj", "--force", "data")
+    assert Path("data/a.obj").read_text() != triangle

@@ -7,6 +7,7 @@ import resource
 import shutil
 import signal
 import subprocess
+import tarfile
 import time
 from pathlib import Path
 
@@ -211,3 +212,44 @@ def test_a_disk_that_really_fills_up_loses_nothing():
     run("-o", "h5:version=3", "-o", "obj", "-d", "whole", data)
     assert {}.items() < contents("full").items() < contents().items() == contents("whole").items()
     assert len(read_report()) == 40
+
+
+def test_resuming_and_forcing_exclude_each_other():
+    assert "give one of them" in refusal("--resume", "--force", dataset(a=""), status=2)
+
+
+def test_a_repaired_archive_is_no_longer_a_failure():
+    with tarfile.open("a.tar", "w") as archive:
+        archive.add(dataset(a="", b=""))
+    whole = Path("a.tar").read_bytes()
+    save("a.tar", whole[: whole.index(b"data/b.toy") + 200])
+    for _ in range(2):
+        assert statuses(batch("--resume", "-d", "out", "a.tar"))["a.tar"] == "failed"
+    save("a.tar", whole)
+    assert statuses(batch("--resume", "-d", "out", "a.tar")) == {
+        "a.tar/data/a.toy": "ok",
+        "a.tar/data/b.toy": "ok",
+    }
+
+
+def test_a_new_namesake_is_not_credited_with_an_old_output():
+    batch("-d", "out", dataset(a=""))
+    save("data/a.TOY", "toy new")
+    for _ in range(2):
+        lines = batch("--resume", "-d", "out", "data")
+        assert statuses(lines) == {"data/a.toy": "ok", "data/a.TOY": "failed"}
+        assert "share its output with 'data/a.toy'" in lines["data/a.TOY"]["cause"]
+
+
+def test_records_survive_another_spelling_and_a_narrower_run():
+    first = batch("-d", "out", dataset(a="", b=""))
+    assert batch("--resume", "-d", "out", "./data") == first
+    assert batch("--resume", "-d", "out", "--match", "a*", "data") == first
+
+
+def test_a_second_run_leaves_the_work_of_the_first_alone():
+    arguments = ["-o", "one", "-d", "out", "--resume", dataset(a="sleep writer")]
+    first = start(*arguments)
+    await_that(lambda: len(paths()) == 2)
+    assert (run(*arguments).returncode, first.wait(60)) == (0, 0)
+    assert list(contents()) == ["a.one"]

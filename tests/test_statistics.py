@@ -109,6 +109,7 @@ def test_what_is_no_report_is_refused(data):
     for bad in (
         "[1]\n",
         '{"input":"a","status":"fine"}\n',
+        '{"input":"a","status":"ok","counts":{"faces":"6"}}\n',
         lines[0][:30] + "\n",
         "[" * 100_000 + "\n",
     ):
@@ -119,6 +120,13 @@ def test_what_is_no_report_is_refused(data):
         "--summarize", "--stats", "r.json", save("r.json", lines[0])
     )
     assert "cannot write report/s.txt" in refusal("--stats", "report/s.txt", data)
+
+
+@pytest.mark.parametrize("end", [b"\r\n", b"\r"])
+def test_a_report_may_have_any_line_ends(data, end):
+    batch("-d", "out", data)
+    Path("saved").write_bytes(Path("report").read_bytes().replace(b"\n", end))
+    assert succeed("--summarize", "saved") == succeed("--summarize", "report")
 
 
 def test_an_empty_report_has_statistics_too():

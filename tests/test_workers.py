@@ -139,7 +139,7 @@ def test_the_summary_groups_failures_by_cause():
     assert result.returncode == 1 and "absconv: warning: data/d.toy: odd faces: 15" in lines
     assert re.fullmatch(r"absconv: 1 converted, 5 failed, in [\d.]+ m?s", lines[-4])
     assert [line.split(None, 2)[1:] for line in lines[-3:]] == [
-        ["2", "OUTPUT exists; replace it with --force, or use -O or -d"],
+        ["2", "OUTPUT exists; replace it with --force, keep it with --resume, or use -O or -d"],
         ["2", "line N is wrong"],
         ["1", "the conversion crashed in the toy reader (Segmentation fault)"],
     ]

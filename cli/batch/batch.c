@@ -1,5 +1,6 @@
 /* The parent process. It opens no input: it takes tickets from the feeder, hands them to workers,
  * and accounts for each. So whatever an input does to a process, the run goes on. */
+#include "claims.h"
 #include "feeder.h"
 #include "ledger.h"
 #include "machine.h"
@@ -18,7 +19,7 @@ enum { TICK_MILLISECONDS = 20 };
 
 /* A longer gap between two ticks means that the run was suspended, which is not the input's fault.
  */
-static const double longest_tick = 1;
+static const double longest_tick = 0.1, least_feeder_timeout = 1;
 
 static const double default_timeout = 600, least_default_memory = 4 * 0x1p30, usable_share = 0.8;
 
@@ -29,7 +30,7 @@ typedef struct {
     pool pool;
     printer printer;
     progress progress;
-    table claims;               /* the entry, counted from 1, that has each output's name */
+    claims claims;
     double timeout, max_memory; /* in a batch */
 
     feeding feeding;
@@ -49,6 +50,8 @@ static void account(batch *b, const ticket *t, outcome *result)
     const abs_item item = ticket_item(t);
     char *stem =
         result->status == INPUT_FAILED ? abs_pipeline_output_stem(b->run->pipeline, &item) : NULL;
+    if (stem)
+        abs_text_flatten(stem); /* as it is in the cause */
     b->is_broken |= !ledger_add(&b->ledger, result, stem);
     free(stem);
 }
@@ -62,6 +65,12 @@ static void finish(void *user, const assignment *task, outcome *result, byte_arr
     b->is_broken |= !printer_hold(&b->printer, task->sequence, printed);
 }
 
+static void pass_over(batch *b)
+{
+    b->progress.done += b->next.weight;
+    close_file(&b->next.content);
+}
+
 /* For an input that no worker gets. */
 static void settle(batch *b, input_status status, const char *cause)
 {
@@ -70,36 +79,29 @@ static void settle(batch *b, input_status status, const char *cause)
     if (status == INPUT_SKIPPED)
         abs_pipeline_tidy(b->run->pipeline, &item);
     account(b, t, &(outcome){.input = item.title, .status = status, .cause = cause});
-    b->progress.done += b->next.weight;
-    close_file(&b->next.content);
+    pass_over(b);
 }
 
 /* --- Tickets --- */
 
-/* The first input with a name has it, even if it fails: so timing and resuming change nothing. */
+/* Returns whether the input may have the name of its outputs. If not, it is settled. */
 static bool claim_outputs(batch *b)
 {
     const ticket *t = &b->next.ticket;
-    uint64_t *owner = t->claim ? table_at(&b->claims, t->claim) : &(uint64_t){0};
-    if (!owner) {
-        b->is_broken = !out_of_memory();
-        return false;
+    clash found;
+    const verdict said = claims_add(&b->claims, t, &found);
+    if (said == CLAIM_FAILED)
+        b->is_broken = true;
+    if (said == CLAIM_REFUSED)
+        settle(b, INPUT_FAILED, found.cause);
+    if (said == CLAIM_REPEATED)
+        pass_over(b);
+    if (said == CLAIM_RESTORED) {
+        b->ledger.tally.statuses[INPUT_SKIPPED]--;
+        account(b, t,
+                &(outcome){.input = found.rival, .status = INPUT_FAILED, .cause = found.cause});
     }
-    if (!*owner) {
-        *owner = (uint64_t)t->entry + 1;
-        return true;
-    }
-    char cause[1024];
-    const plan_entry *first = &b->plan.entries.items[*owner - 1];
-    const bool is_flattened =
-        first->is_named && b->run->folder && !b->run->root && first->chosen.kind == FILE_MODEL;
-    snprintf(cause, sizeof cause, "would share its output with %s'%.800s'; %s",
-             first->chosen.kind == FILE_ARCHIVE ? "a model of " : "",
-             plan_text(&b->plan, first->path),
-             is_flattened ? "keep both with --root or --full-names"
-                          : "keep both with --full-names, or choose with -i or --match");
-    settle(b, INPUT_FAILED, cause);
-    return false;
+    return said == CLAIM_GRANTED || said == CLAIM_RESTORED;
 }
 
 static double limit_for(const ticket *t, double given, double in_batch)
@@ -185,7 +187,7 @@ static void await_feeder(batch *b, double seconds)
     const unsigned pulse = b->feeding.state->pulse;
     b->silence = pulse == b->pulse ? b->silence + seconds : 0;
     b->pulse = pulse;
-    if (timeout > 0 && b->silence > fmax(timeout, longest_tick))
+    if (timeout > 0 && b->silence > fmax(timeout, least_feeder_timeout))
         end_feeder(b, FAILURE_TIMEOUT);
 }
 
@@ -261,6 +263,7 @@ static bool set_up(batch *b)
     b->feeding =
         (feeding){run, &b->plan, &b->ledger.report.history,
                   run->jobs && jobs > usable ? usable : jobs, shared_new(sizeof(feeder_state))};
+    b->claims = (claims){run, &b->plan, &b->ledger.report.history, .owners = {0}};
     b->progress = progress_begin(&b->plan, &b->ledger.tally);
     allow_more_files();
     catch_stop_signals();
@@ -300,7 +303,7 @@ int convert_inputs(const command *run)
         status = EXIT_FAILURE;
     shared_free(b.feeding.state, sizeof(feeder_state));
     printer_clear(&b.printer);
-    table_clear(&b.claims);
+    table_clear(&b.claims.owners);
     plan_clear(&b.plan);
     obey_stop_request();
     return status;

@@ -90,7 +90,12 @@ static bool add_child(const planner *by, trail *at, const ancestor *parent)
     if (!error && S_ISDIR(child.folder.st_mode))
         return add_subfolder(by, at, &child);
     choice chosen = choose_by_name(by->run, at->path + at->inner);
-    if (at->holds_outputs && abs_pipeline_writes(by->run->pipeline, at->path))
+    const bool like_output = at->holds_outputs && abs_pipeline_writes(by->run->pipeline, at->path);
+    if (like_output && by->run->force && chosen.kind == FILE_MODEL)
+        return complain("%s may be an original, which --force would replace; say which files are "
+                        "the inputs with -i or --match, or give -d another folder",
+                        at->path);
+    if (like_output)
         chosen = (choice){FILE_IGNORED, 0, "is named like an output; give -d to convert it"};
     else if (error && chosen.kind != FILE_IGNORED)
         chosen = (choice){FILE_FAILED, error, "cannot open"};

@@ -13,35 +13,65 @@ typedef struct {
     void *user;
 } scanner;
 
-static uint64_t key_of(const char *input)
+static uint64_t key_of(const char *input, size_t length)
 {
-    return abs_text_hash(input, strlen(input));
+    while (length > 2 && strncmp(input, "./", 2) == 0)
+        input += 2, length -= 2;
+    return abs_text_hash(input, length);
+}
+
+/* Its line, if it fails again, comes after those of its members. */
+static void forget_failed_archive(history *h, const char *member)
+{
+    for (const char *slash = member; (slash = strchr(slash, '/')); slash++) {
+        const uint64_t key = key_of(member, (size_t)(slash - member));
+        uint64_t *known = table_get(&h->inputs, key) % STATUS_COUNT == INPUT_FAILED
+                              ? table_at(&h->inputs, key)
+                              : NULL;
+        if (known)
+            *known = INPUT_IGNORED; /* in line 0, which is none */
+        h->has_repeats |= known != NULL;
+    }
 }
 
 bool history_add(history *h, const outcome *result)
 {
-    uint64_t *known = table_at(&h->inputs, key_of(result->input));
+    forget_failed_archive(h, result->input);
+    uint64_t *known = table_at(&h->inputs, key_of(result->input, strlen(result->input)));
     if (!known)
         return out_of_memory();
     h->lines++;
     h->has_repeats |= *known != 0;
-    if (!*known || *known % STATUS_COUNT != INPUT_OK || result->status != INPUT_SKIPPED)
+    const bool was_tried = result->status == INPUT_OK || result->status == INPUT_FAILED;
+    if (!*known || *known % STATUS_COUNT != INPUT_OK || was_tried)
         *known = h->lines * STATUS_COUNT + result->status;
     return true;
 }
 
+input_status history_status(const history *h, const char *input)
+{
+    const uint64_t known = table_get(&h->inputs, key_of(input, strlen(input)));
+    return known ? known % STATUS_COUNT : STATUS_COUNT;
+}
+
 bool history_has_finished(const history *h, const char *input)
 {
-    const uint64_t known = table_get(&h->inputs, key_of(input));
-    return known && (known % STATUS_COUNT == INPUT_OK || known % STATUS_COUNT == INPUT_SKIPPED);
+    const input_status status = history_status(h, input);
+    return status == INPUT_OK || status == INPUT_SKIPPED;
+}
+
+/* A carriage return ends a line only if no line feed follows. */
+static bool ends_line(int byte, FILE *file)
+{
+    return byte == '\n' || (byte == '\r' && ungetc(getc_unlocked(file), file) != '\n');
 }
 
 /* Not getline(), which would take a file without line ends into memory. False at the end. */
 static bool next_line(scanner *s, FILE *file)
 {
     s->line.count = 0;
-    for (int byte = 0;
-         byte != '\n' && s->line.count < MAX_LINE_SIZE && (byte = getc_unlocked(file)) != EOF;) {
+    for (int byte = 0; !ends_line(byte, file) && s->line.count < MAX_LINE_SIZE &&
+                       (byte = getc_unlocked(file)) != EOF;) {
         if (s->line.count + 2 > s->line.capacity) {
             if (!ABS_GROW(s->line, BLOCK_SIZE))
                 break;
@@ -109,7 +139,8 @@ typedef struct {
 static bool take_if_it_counts(void *user, const outcome *result, const char *line)
 {
     replay *r = user;
-    const uint64_t known = table_get(&r->history->inputs, key_of(result->input));
+    const uint64_t known =
+        table_get(&r->history->inputs, key_of(result->input, strlen(result->input)));
     return known / STATUS_COUNT != ++r->number || r->take(r->user, result, line);
 }
 

@@ -1,5 +1,5 @@
 /* Reading reports. An input may have several lines in them, from runs that were resumed. The last
- * one counts, unless it only says that a converted input was skipped. */
+ * one counts, unless it only says that a converted input was skipped or ignored. */
 #ifndef CLI_HISTORY_H
 #define CLI_HISTORY_H
 
@@ -21,6 +21,9 @@ bool history_add(history *h, const outcome *result);
 /* Notes all lines of a report, and stores how many bytes they take: a last line that a kill has cut
  * short is left out. False after a message. */
 bool history_read(history *h, FILE *file, const char *title, off_t *size);
+
+/* That of the line that counts, or STATUS_COUNT if there is none. */
+input_status history_status(const history *h, const char *input);
 
 /* Whether the input is known to be converted. */
 bool history_has_finished(const history *h, const char *input);

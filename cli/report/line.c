@@ -96,8 +96,9 @@ static double amount_of(const cJSON *item)
 static bool read_count(cJSON *parent, const char *group, const char *key, uint64_t *count)
 {
     const cJSON *object = cJSON_GetObjectItemCaseSensitive(parent, group);
-    *count = (uint64_t)amount_of(cJSON_GetObjectItemCaseSensitive(object, key));
-    return true;
+    const cJSON *item = cJSON_GetObjectItemCaseSensitive(object, key);
+    *count = (uint64_t)amount_of(item);
+    return !item || cJSON_IsNumber(item);
 }
 
 /* In place. NULL if it is not hex. */
@@ -128,7 +129,7 @@ static bool read_verdict(const cJSON *root, outcome *result)
     return result->input && status && result->status < STATUS_COUNT;
 }
 
-static bool read_details(cJSON *root, outcome *result)
+static bool read_details(const cJSON *root, outcome *result)
 {
     const cJSON *stages = cJSON_GetObjectItemCaseSensitive(root, "stages");
     const cJSON *warnings = cJSON_GetObjectItemCaseSensitive(root, "warnings");
@@ -139,7 +140,7 @@ static bool read_details(cJSON *root, outcome *result)
     for (const cJSON *warning = warnings ? warnings->child : NULL; warning; warning = warning->next)
         if (cJSON_IsString(warning) && !abs_strings_add(&result->warnings, warning->valuestring))
             return out_of_memory();
-    return for_each_count(root, &result->summary, read_count);
+    return true;
 }
 
 line_status line_read(const char *line, outcome_function *take, void *user)
@@ -147,7 +148,8 @@ line_status line_read(const char *line, outcome_function *take, void *user)
     cJSON *root = cJSON_ParseWithOpts(line, NULL, true);
     outcome result = {0};
     line_status status = LINE_INVALID;
-    if (cJSON_IsObject(root) && read_verdict(root, &result))
+    if (cJSON_IsObject(root) && read_verdict(root, &result) &&
+        for_each_count(root, &result.summary, read_count))
         status = read_details(root, &result) && take(user, &result) ? LINE_TAKEN : LINE_REFUSED;
     outcome_clear(&result);
     cJSON_Delete(root);

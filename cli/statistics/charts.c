@@ -34,7 +34,7 @@ void headlines_of(const tally *t, headline lines[HEADLINE_COUNT])
     const uint64_t models = t->statuses[INPUT_OK], failed = t->statuses[INPUT_FAILED];
     const uint64_t skipped = t->statuses[INPUT_SKIPPED], inputs = tally_inputs(t);
     lines[0] = make_headline("Models", count_phrase(models),
-                             skipped ? "with %s parts; %s more were skipped" : "with %s parts",
+                             skipped ? "parts: %s; models skipped: %s" : "parts: %s",
                              count_phrase(t->sum.parts).text, count_phrase(skipped).text);
     lines[1] = make_headline("Failed", share_phrase(ratio(failed, inputs)), "%s of %s inputs",
                              count_phrase(failed).text, count_phrase(inputs).text);

@@ -81,18 +81,16 @@ static char *temporary_name(const abs_context *context, const char *neighbour)
     return abs_format("%s/.absconv%s", folder && *folder ? folder : "/tmp", tail);
 }
 
-bool abs_temporary_create_at(abs_context *context, const char *path, mode_t mode)
+int abs_temporary_open(abs_context *context, const char *path, mode_t mode)
 {
     /* Beforehand, so that there is no moment at which a kill would leave the file unknown. */
     if (context->watch)
         context->watch(context->watch_user, path, true);
     const int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode), cause = errno;
-    if (file >= 0)
-        close(file);
-    else if (context->watch)
+    if (file < 0 && context->watch)
         context->watch(context->watch_user, path, false);
     errno = cause;
-    return file >= 0;
+    return file;
 }
 
 char *abs_temporary_create(abs_context *context, const char *neighbour)
@@ -100,8 +98,11 @@ char *abs_temporary_create(abs_context *context, const char *neighbour)
     /* Not mkstemp(): a file that becomes an output must get its mode from the umask. */
     for (unsigned attempt = 0; attempt < 100000; attempt++) {
         char *path = temporary_name(context, neighbour);
-        if (path && abs_temporary_create_at(context, path, neighbour ? 0666 : 0600))
+        const int file = path ? abs_temporary_open(context, path, neighbour ? 0666 : 0600) : -1;
+        if (file >= 0) {
+            close(file);
             return path;
+        }
         const int cause = errno;
         free(path);
         errno = cause;

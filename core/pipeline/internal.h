@@ -49,6 +49,7 @@ struct abs_context {
     const char *subject; /* the input that messages are about, or NULL */
     file_set *inputs;    /* where files are noted as they are opened, or NULL */
     char *marker;        /* of the running conversion, or NULL; see places.c */
+    int marker_file;
 };
 
 abs_status abs_fail(abs_context *context, const char *format, ...) ABS_PRINTF(2, 3);
@@ -97,8 +98,10 @@ bool abs_share_folder(const char *a, const char *b);
 /* Creates an empty file that can be renamed to `neighbour`, or with NULL one for scratch. Returns
  * its path, to be passed to abs_temporary_remove(); else NULL, with errno set. */
 char *abs_temporary_create(abs_context *context, const char *neighbour);
-bool abs_temporary_create_at(abs_context *context, const char *path, mode_t mode);
 void abs_temporary_remove(abs_context *context, char *path);
+
+/* Creates one at `path`, and returns its descriptor; else -1, with errno set. */
+int abs_temporary_open(abs_context *context, const char *path, mode_t mode);
 
 /* Instead of removing it, once it has been renamed. */
 void abs_temporary_forget(abs_context *context, char *path);

@@ -36,7 +36,9 @@ abs_status abs_output_init(abs_context *context, abs_output *output, const char 
         return abs_fail(context, "cannot write %s: it is a folder; use -d", path);
     const bool is_taken = lstat(path, &entry) == 0;
     if (is_taken && existing == EXISTING_REFUSED)
-        return abs_fail(context, "%s exists; replace it with --force, or use -O or -d", path);
+        return abs_fail(
+            context, "%s exists; replace it with --force, keep it with --resume, or use -O or -d",
+            path);
     if (exists && !S_ISREG(status.st_mode))
         return ABS_OK; /* renaming a file over a device would destroy the device */
 

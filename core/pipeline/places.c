@@ -1,17 +1,21 @@
 /* Where a pipeline's outputs go. While those that are named after their input are being made, an
- * empty marker lies beside them, and the names of all temporary files start with its name. So a
- * later run need search a folder only if it finds that marker. A folder for those files would be
- * simpler, but removing one takes some file systems milliseconds. */
+ * empty, locked marker lies beside them, and the names of all temporary files start with its name.
+ * So a later run need search a folder only if it finds that marker. A folder for those files would
+ * be simpler, but removing one takes some file systems milliseconds. */
 #include <abs/text.h>
 
 #include "pipeline/internal.h"
 
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <unistd.h>
+
+enum { MAX_MARKER_ATTEMPTS = 100 };
 
 static bool is_report(const stage_request *writer)
 {
@@ -162,11 +166,8 @@ static char *folder_of(const char *path)
     return length ? strndup(path, length) : strdup(".");
 }
 
-/* The marker goes last, in case this is killed too. */
-static void sweep(const char *marker)
+static void remove_temporaries_of(const char *marker)
 {
-    if (access(marker, F_OK) != 0)
-        return;
     const char *name = abs_base_name(marker);
     char *folder = folder_of(marker);
     DIR *listing = folder ? opendir(folder) : NULL;
@@ -177,7 +178,28 @@ static void sweep(const char *marker)
         if (strncmp(entry->d_name, name, strlen(name)) == 0 && entry->d_name[strlen(name)] == '-')
             unlinkat(dirfd(listing), entry->d_name, 0);
     closedir(listing);
-    unlink(marker);
+}
+
+/* False if another run has the marker, or has removed it meanwhile. Some file systems have no
+ * locks. */
+static bool lock_marker(int file, const char *marker, int flags)
+{
+    struct stat opened, named;
+    if (flock(file, LOCK_EX | flags) != 0 && (errno == EWOULDBLOCK || errno == EINTR))
+        return false;
+    return fstat(file, &opened) == 0 && lstat(marker, &named) == 0 && opened.st_ino == named.st_ino;
+}
+
+/* The marker goes last, in case this is killed too. */
+static void sweep(const char *marker, int flags)
+{
+    const int file = open(marker, O_WRONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
+    if (file < 0 ? errno != ENOENT : lock_marker(file, marker, flags)) {
+        remove_temporaries_of(marker);
+        unlink(marker);
+    }
+    if (file >= 0)
+        close(file);
 }
 
 void abs_pipeline_tidy(const abs_pipeline *pipeline, const abs_item *item)
@@ -185,18 +207,33 @@ void abs_pipeline_tidy(const abs_pipeline *pipeline, const abs_item *item)
     char *marker =
         has_markers(pipeline) && !leaves_folder(pipeline, item) ? marker_of(pipeline, item) : NULL;
     if (marker)
-        sweep(marker);
+        sweep(marker, LOCK_NB);
     free(marker);
+}
+
+/* Waits for another run that is at the same outputs. Returns the locked file, or -1 with errno. */
+static int take_marker(abs_context *context, const char *marker)
+{
+    for (int attempt = 0; attempt < MAX_MARKER_ATTEMPTS; attempt++) {
+        sweep(marker, 0);
+        const int file = abs_temporary_open(context, marker, 0666);
+        if (file < 0 ? errno != EEXIST : lock_marker(file, marker, 0))
+            return file;
+        if (file >= 0)
+            close(file);
+    }
+    errno = EEXIST;
+    return -1;
 }
 
 static abs_status create_marker(abs_context *context, const char *marker, const char *folder)
 {
-    sweep(marker);
-    const bool created = abs_temporary_create_at(context, marker, 0666) ||
-                         (errno == ENOENT && abs_make_folders(folder) &&
-                          abs_temporary_create_at(context, marker, 0666));
-    return created ? ABS_OK
-                   : abs_fail(context, "cannot write into '%s': %s", folder, strerror(errno));
+    context->marker_file = take_marker(context, marker);
+    if (context->marker_file < 0 && errno == ENOENT && abs_make_folders(folder))
+        context->marker_file = take_marker(context, marker);
+    return context->marker_file >= 0
+               ? ABS_OK
+               : abs_fail(context, "cannot write into '%s': %s", folder, strerror(errno));
 }
 
 abs_status abs_marker_set(const abs_pipeline *pipeline, const abs_item *item)
@@ -219,7 +256,9 @@ abs_status abs_marker_set(const abs_pipeline *pipeline, const abs_item *item)
 
 void abs_marker_remove(abs_context *context)
 {
-    if (context->marker)
-        abs_temporary_remove(context, context->marker);
+    if (!context->marker)
+        return;
+    abs_temporary_remove(context, context->marker);
+    close(context->marker_file);
     context->marker = NULL;
 }
