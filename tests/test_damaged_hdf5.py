@@ -179,6 +179,26 @@ def test_a_border_without_end_takes_little_memory(turns):
     assert result.returncode == 0 and int(result.stderr) < 100_000  # KiB
 
 
+@unsanitized
+def test_a_border_that_cancels_itself_gets_no_points():
+    number, _ = wind_a_circle(2550)
+    assert run("-n", 2000, "-O", "a.npz", "a.h5").returncode == 0
+    with np.load("a.npz") as points:
+        assert number not in points["face_id"] and number + 1 in points["face_id"]
+
+
+@needs("json")
+def test_2d_curves_that_overshoot_their_domain_are_not_followed():
+    with opened(2, "primitives.step") as file:
+        part = next(p for p in file["parts"].values() if b"Sphere" in surface_types(p))
+        face = part[f"topology/faces/{surface_types(part).index(b'Sphere'):03}"]
+        for use in part[f"topology/loops/{face['loops'][0]:03}/halfedges"]:
+            for name in ("location", "direction"):
+                part[f"geometry/2dcurves/{use:03}/{name}"][:] *= 9
+    coarse = ["-q", "-f", "mesh:tolerance=0.05,angle=1,limit=5000"]
+    assert report("a.h5", *coarse)["counts"]["triangles"] < 5000
+
+
 @pytest.mark.parametrize(("rows", "cause"), [(10**15, "limit of 4 GiB"), (10**8, "far more data")])
 def test_declared_sizes_are_not_allocated(rows, cause):
     with opened(3, "box.step") as file:

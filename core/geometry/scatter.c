@@ -86,9 +86,10 @@ static const cell *pick_cell(const abs_scatter *scatter, uint64_t bits)
 }
 
 /* Makes `trials` trials, and stores those that hit the region with the bounds of their cells. No
- * branch or address in the first loop depends on a trial, so the processor overlaps them. */
+ * branch or address in the first loop depends on a trial, so the processor overlaps them. Adds
+ * to `work` the trials, and a share for each arc that they had to look at. */
 static size_t propose(const abs_scatter *scatter, abs_random *random, size_t trials, double *uv,
-                      double *bounds)
+                      double *bounds, size_t *work)
 {
     const cell *cells[BATCH];
     abs_random local = *random;
@@ -108,9 +109,11 @@ static size_t propose(const abs_scatter *scatter, abs_random *random, size_t tri
         uv[2 * i + 1] = v;
     }
     *random = local;
+    *work += trials;
     size_t hits = trials;
     for (uint64_t left = astray | doubtful; left; left &= left - 1) {
         const size_t bit = (size_t)__builtin_ctzll(left), i = trials - 1 - bit;
+        *work += cells[i]->mark.arcs.count / 8;
         if (astray >> bit & 1 ||
             !abs_landmark_sees_inside(scatter->region, scatter->cover.arcs.items, &cells[i]->mark,
                                       uv + 2 * i)) {
@@ -158,7 +161,7 @@ bool abs_scatter_draw(const abs_scatter *scatter, abs_random *random, size_t n, 
         b.uv = uv + 2 * done;
         b.points = points + 3 * done;
         b.normals = normals ? normals + 3 * done : NULL;
-        size_t count = propose(scatter, random, trials, b.uv, b.bounds);
+        size_t count = propose(scatter, random, trials, b.uv, b.bounds, &fruitless);
         const abs_surface_values values = {.points = b.points,
                                            .normals = b.normals,
                                            .densities = scatter->even ? NULL : b.densities};
@@ -167,7 +170,7 @@ bool abs_scatter_draw(const abs_scatter *scatter, abs_random *random, size_t n, 
         if (!scatter->even)
             count = thin_by_density(&b, count, margin, random, &excess);
         done += count;
-        fruitless = count ? 0 : fruitless + trials;
+        fruitless = count ? 0 : fruitless;
         /* The bounds come from samples. If one proves too low, what was drawn under it is biased.
          */
         if (excess > 1 && restarts++ < MAX_RESTARTS) {

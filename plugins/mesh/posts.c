@@ -157,6 +157,20 @@ static bool catch_up(const face_work *face, post *posts, size_t count)
     return true;
 }
 
+/* The limit on triangles was checked for the domain, and these posts go round it many times. */
+static bool overshoot_domain(const face_work *face, const post *posts, uint32_t count)
+{
+    const chart *map = &face->map;
+    for (int axis = 0; axis < 2; axis++) {
+        const double period = map->type == ABS_SURFACE_SPHERE ? 2 * M_PI : map->periods[axis];
+        const double most = 2 * (period + map->domain[2 * axis + 1] - map->domain[2 * axis]);
+        for (uint32_t i = 0; period > 0 && i < count; i++)
+            if (fabs(posts[i].reach[axis] - posts[0].uv[axis]) > most)
+                return true;
+    }
+    return false;
+}
+
 outcome follow_pcurves(face_work *face)
 {
     if (!make_posts(face))
@@ -169,6 +183,8 @@ outcome follow_pcurves(face_work *face)
             const outcome followed = follow_pcurve(face, u, posts, count);
             if (followed != DONE)
                 return followed;
+            if (overshoot_domain(face, posts, count))
+                return REJECTED;
             posts += count;
         }
     for (size_t done = 0, count = face->pin_posts.first; done < count; done += BATCH)
