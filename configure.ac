@@ -81,7 +81,8 @@ $PACKAGE_STRING installs to $prefix, with these plugins:
   info           reports for people             yes
   conformance    the check of a reader          yes
   mesh           meshes, and their check        yes
-  sample         point clouds                   yes
+  sample, thin   point clouds                   yes
+  merge          one part of all                yes
   normalize      a unit box or sphere           yes
   obj, ply, stl  meshes, in and out             yes
   vtu, xyz       ParaView, points as text       yes

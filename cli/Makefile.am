@@ -32,6 +32,7 @@ absconv_SOURCES = \
     cli/inputs/list.h \
     cli/inputs/plan.c \
     cli/inputs/plan.h \
+    cli/inputs/plan_file.c \
     cli/main.c \
     cli/messages.c \
     cli/quantity.c \

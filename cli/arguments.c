@@ -24,7 +24,9 @@ enum {
     RESUME,
     REPORT,
     STATS,
-    SUMMARIZE
+    SUMMARIZE,
+    MAKE_PLAN,
+    FOLLOW_PLAN
 };
 
 static const char short_options[] = ":i:f:n:o:O:d:j:qvhV";
@@ -52,6 +54,8 @@ static const struct option long_options[] = {
     {"report", required_argument, NULL, REPORT},
     {"stats", required_argument, NULL, STATS},
     {"summarize", no_argument, NULL, SUMMARIZE},
+    {"make-plan", no_argument, NULL, MAKE_PLAN},
+    {"follow-plan", no_argument, NULL, FOLLOW_PLAN},
     {"quiet", no_argument, NULL, 'q'},
     {"verbose", no_argument, NULL, 'v'},
     {"list-plugins", no_argument, NULL, LIST_PLUGINS},
@@ -203,6 +207,10 @@ static bool apply_to_batch(command *run, int option, const char *argument)
     case SUMMARIZE:
         run->summarize = true;
         return require_json("--summarize");
+    case MAKE_PLAN:
+        return run->makes_plan = true;
+    case FOLLOW_PLAN:
+        return run->follows_plan = true;
     case ':':
         return complain("%s needs a value; see absconv --help", argument);
     default:
@@ -279,11 +287,13 @@ static bool check_command(const command *run)
 {
     const uint32_t piped = count_piped(&run->inputs);
     const bool prints_report = run->report && strcmp(run->report, "-") == 0;
-    if (run->inputs.count + run->lists.count == 0)
+    if (run->inputs.count + run->lists.count == 0 && !run->follows_plan)
         return complain("no input; see absconv --help");
     if (run->summarize)
-        return !(run->lists.count || run->file || run->folder || run->report) ||
-               complain("--summarize takes reports, and --stats for its output");
+        return !(run->lists.count || run->file || run->folder) ||
+               complain("--summarize takes reports, and --stats or --report for its output");
+    if ((run->makes_plan || run->follows_plan) && (!run->folder || piped))
+        return complain("a plan is for files, and needs -d");
     if (run->file && (run->inputs.count > 1 || run->lists.count))
         return complain("-O takes one input; use -d for several");
     if (piped + count_piped(&run->lists) > 1)

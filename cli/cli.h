@@ -23,7 +23,7 @@ typedef struct {
     uint32_t shard, shards;
     uint64_t max_size;
     double timeout, max_memory; /* seconds and bytes */
-    bool quiet, verbose, force, full_names, resume, summarize;
+    bool quiet, verbose, force, full_names, resume, summarize, makes_plan, follows_plan;
 } command;
 
 /* --- arguments.c --- */
@@ -47,6 +47,7 @@ void show_status(const char *line);
 int print_usage(void);
 int print_stage_help(abs_context *context, const char *name);
 int print_plugins(abs_context *context);
+int print_plan(const command *run);
 int convert_inputs(const command *run);
 int summarize_reports(const command *run);
 

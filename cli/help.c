@@ -37,7 +37,7 @@ static const char usage[] =
     "      --resume           skip the inputs that are finished\n"
     "      --report FILE      write a line of JSON for each input\n"
     "      --stats FILE       write statistics as .txt, .json or .html; - prints them\n"
-    "      --summarize        the INPUTs are reports; only write their statistics\n"
+    "      --summarize        the INPUTs are reports; only write their --stats or --report\n"
     "\n"
     "OPTIONS are key=value,key=value. An INPUT is a file, a folder, a zip, tar or 7z archive,\n"
     "or - for standard input.\n"

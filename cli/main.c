@@ -25,7 +25,9 @@ int main(int argc, char **argv)
     if (run.pipeline) {
         abs_context_set_log(run.context, print_log, &run);
         if (parse_arguments(&run, argc, argv, &status))
-            status = run.summarize ? summarize_reports(&run) : convert_inputs(&run);
+            status = run.summarize    ? summarize_reports(&run)
+                     : run.makes_plan ? print_plan(&run)
+                                      : convert_inputs(&run);
     } else {
         out_of_memory();
     }

@@ -67,6 +67,7 @@ core_libabs_la_SOURCES = \
     core/model/body.c \
     core/model/cloud.c \
     core/model/compare.c \
+    core/model/copy.c \
     core/model/flat.c \
     core/model/instance.c \
     core/model/internal.h \

@@ -5,11 +5,15 @@ EXTRA_LTLIBRARIES = fuzz/lathe.la fuzz/occt.la fuzz/occt.engine.la
 
 fuzz_fuzzer_SOURCES = \
     cli/files.c \
+    cli/inputs/choice.c \
     cli/inputs/list.c \
+    cli/inputs/plan.c \
+    cli/inputs/plan_file.c \
     cli/quantity.c \
     cli/report/history.c \
     cli/report/line.c \
     cli/report/outcome.c \
+    cli/report/report.c \
     cli/statistics/charts.c \
     cli/statistics/html.c \
     cli/statistics/json.c \

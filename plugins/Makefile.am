@@ -103,6 +103,16 @@ plugins_normalize_la_SOURCES = plugins/normalize/normalize.c
 plugins_normalize_la_LDFLAGS = $(PLUGIN_LDFLAGS)
 plugins_normalize_la_LIBADD = core/libabs.la
 
+plugin_LTLIBRARIES += plugins/merge.la
+plugins_merge_la_SOURCES = plugins/merge/merge.c
+plugins_merge_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_merge_la_LIBADD = core/libabs.la
+
+plugin_LTLIBRARIES += plugins/thin.la
+plugins_thin_la_SOURCES = plugins/thin/thin.c
+plugins_thin_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_thin_la_LIBADD = core/libabs.la
+
 plugin_LTLIBRARIES += plugins/sample.la
 plugins_sample_la_SOURCES = \
     plugins/sample/columns.c \
@@ -278,7 +288,6 @@ plugins_h5_engine_la_LIBADD = core/libabs.la $(HDF5_LIBS)
 EXTRA_plugins_h5_engine_la_DEPENDENCIES = plugins/h5.la
 endif
 
-if HAVE_OCCT
 plugin_LTLIBRARIES += plugins/occt.la
 plugins_occt_la_SOURCES = \
     plugins/occt/iges_text.c \
@@ -288,6 +297,11 @@ plugins_occt_la_SOURCES = \
     plugins/occt/verify.h
 plugins_occt_la_LDFLAGS = $(PLUGIN_LDFLAGS)
 plugins_occt_la_LIBADD = core/libabs.la
+
+if !HAVE_OCCT
+plugins_occt_la_CPPFLAGS = $(AM_CPPFLAGS) -DWITHOUT_OCCT
+else
+plugins_occt_la_CPPFLAGS = $(AM_CPPFLAGS)
 
 plugin_LTLIBRARIES += plugins/occt.engine.la
 plugins_occt_engine_la_SOURCES = \

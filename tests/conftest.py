@@ -1,10 +1,20 @@
 import os
 import shutil
+import signal
+import sys
 from collections import Counter
 
 import pytest
 
 pytest.register_assert_rewrite("helpers", "batches", "brep")
+
+# The Python package of this build, here and in subprocesses.
+os.environ["PYTHONPATH"] = f"{os.environ['ABSCONV_BUILD']}/python/package"
+sys.path.insert(0, os.environ["PYTHONPATH"])
+
+# A job in the background or under nohup ignores these, and the program would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 @pytest.fixture(autouse=True)

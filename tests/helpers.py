@@ -22,6 +22,8 @@ os.environ["LD_LIBRARY_PATH"] = os.pathsep.join(
 )
 
 PLUGINS = {path.stem for path in (BUILD / "plugins").glob("*.la")}
+if "occt.engine" not in PLUGINS:
+    PLUGINS.discard("occt")  # it is there only to say what is missing
 
 # It would end a line, a string, a comment or a tag in one format or another.
 AWKWARD_NAME = "a\n$End \"b',\\ <&--> #é部;"

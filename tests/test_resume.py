@@ -41,7 +41,12 @@ def kill_and_resume(arguments, seed, longest_wait):
         if process.poll() is None:
             send(process.pid, number)
         if process.wait(60) >= 0:
-            break
+            if kills >= 2:
+                break
+            shutil.rmtree("out")  # it got to its end first, so begin again
+            Path("report").unlink()
+            longest_wait /= 2
+            continue
         kills += 1
         await_that(lambda leader=process: not processes_of(leader))
         visible = {name: data for name, data in contents().items() if ".absconv-" not in name}

@@ -212,7 +212,7 @@ static void step(batch *b, struct pollfd *sockets)
     b->is_broken |= !printer_release(&b->printer, pool_oldest(&b->pool));
     pool_tick(&b->pool, fmin(now() - before, longest_tick));
     assign_next(b);
-    if (b->is_batch && !b->run->quiet)
+    if (b->is_batch && !b->run->quiet && !b->run->follows_plan)
         progress_show(&b->progress);
 }
 
@@ -293,11 +293,14 @@ int convert_inputs(const command *run)
 {
     batch b = {.run = run};
     abs_stage_at(run->context, 0); /* so that plugins are found once, not by each child */
+    if (run->follows_plan) /* or the same piece would run twice once its Dask worker has died */
+        end_with_parent(SIGTERM);
     int status = plan_build(&b.plan, run);
     bool complete = false;
     if (status == EXIT_SUCCESS && ledger_open(&b.ledger, run) && set_up(&b)) {
         complete = run_all(&b);
-        b.is_broken |= !conclude(&b, complete) || b.ledger.tally.statuses[INPUT_FAILED];
+        b.is_broken |= !run->follows_plan &&
+                       (!conclude(&b, complete) || b.ledger.tally.statuses[INPUT_FAILED]);
     }
     if (status == EXIT_SUCCESS && (!ledger_close(&b.ledger, complete) || !complete || b.is_broken))
         status = EXIT_FAILURE;

@@ -63,11 +63,18 @@ static void volunteer_for_the_oom_killer(void)
     close_file(&file);
 }
 
-static _Noreturn void be_child(pid_t parent, child_function *work, void *user, int socket)
+void end_with_parent(int by_signal)
 {
 #ifdef __linux__
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    prctl(PR_SET_PDEATHSIG, by_signal);
+#else
+    (void)by_signal;
 #endif
+}
+
+static _Noreturn void be_child(pid_t parent, child_function *work, void *user, int socket)
+{
+    end_with_parent(SIGKILL);
     if (getppid() != parent)
         _exit(EXIT_FAILURE);
     for (size_t i = 0; i < ABS_COUNT_OF(stop_signals); i++)

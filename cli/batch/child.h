@@ -50,4 +50,7 @@ void close_file(int *file);
 void *shared_new(size_t size);
 void shared_free(void *memory, size_t size);
 
+/* Asks for this signal when the thread ends that started the process. */
+void end_with_parent(int by_signal);
+
 #endif

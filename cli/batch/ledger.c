@@ -80,7 +80,7 @@ bool ledger_close(ledger *l, bool complete)
     bool sound = report_close(&l->report);
     if (sound && complete && was_resumed && run->statistics.count) {
         tally_clear(&l->tally); /* the report also knows what earlier runs did */
-        sound = tally_reports(&l->tally, &run->report, 1);
+        sound = tally_reports(&l->tally, &run->report, 1, NULL);
     }
     sound = sound && (!complete || statistics_write(&l->tally, &run->statistics));
     tally_clear(&l->tally);

@@ -42,8 +42,9 @@ bool printer_release(printer *p, uint64_t oldest)
             show_status(NULL);
         if (write_fully(STDOUT_FILENO, text->items, text->count) == text->count)
             continue;
-        if (!stop_request())
+        if (!stop_request() && !p->has_failed)
             complain("cannot write to standard output: %s", strerror(errno));
+        p->has_failed = true;
         drop(p, p->held.count);
         return false;
     }

@@ -13,6 +13,7 @@ typedef struct {
 typedef struct {
     ABS_ARRAY(held_text) held; /* by sequence */
     size_t bytes;
+    bool has_failed;
 } printer;
 
 /* Takes over the text, and leaves it empty. */

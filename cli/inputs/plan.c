@@ -41,12 +41,10 @@ static bool store_names(plan *p, plan_entry *entry, const char *path, const char
            (is_tail || ABS_EXTEND(p->text, name, name_length + 1));
 }
 
-static bool add_entry(const planner *by, plan_entry entry, const char *path, const char *name,
-                      off_t size)
+bool plan_add(plan *p, const command *run, plan_entry entry, const char *path, const char *name,
+              off_t size)
 {
-    const command *run = by->run;
     const file_kind kind = entry.chosen.kind;
-    plan *p = by->plan;
     /* Without these options, no file is replaced in any case. */
     if ((run->force || run->file) && kind != FILE_IGNORED && kind != FILE_UNKNOWN &&
         abs_pipeline_protect(run->pipeline, path) != ABS_OK)
@@ -64,7 +62,7 @@ static bool add_entry(const planner *by, plan_entry entry, const char *path, con
 
 static bool add_found(const planner *by, const trail *at, choice chosen, off_t size)
 {
-    return add_entry(by, (plan_entry){.chosen = chosen}, at->path, at->name, size);
+    return plan_add(by->plan, by->run, (plan_entry){.chosen = chosen}, at->path, at->name, size);
 }
 
 static bool walk_folder(const planner *by, trail *at, const ancestor *here);
@@ -205,7 +203,7 @@ static bool add_named(const planner *by, const char *path)
         entry.chosen = (choice){FILE_FAILED, 0, "is not below the folder of --root"};
     else if (stage && stage->walk && S_ISREG(file.st_mode) && !by->run->file)
         entry.chosen.kind = FILE_ARCHIVE;
-    return add_entry(by, entry, path, name ? name : path, file.st_size);
+    return plan_add(by->plan, by->run, entry, path, name ? name : path, file.st_size);
 }
 
 static bool add_listed(void *by, const char *path)
@@ -216,6 +214,8 @@ static bool add_listed(void *by, const char *path)
 int plan_build(plan *p, const command *run)
 {
     planner by = {.plan = p, .run = run};
+    if (run->follows_plan)
+        return plan_read(p, run, stdin) ? EXIT_SUCCESS : EXIT_FAILURE;
     if (run->root && (stat(run->root, &by.root) != 0 || !S_ISDIR(by.root.st_mode))) {
         complain("--root takes a folder, and %s is none", run->root);
         return EXIT_USAGE;
@@ -236,5 +236,6 @@ void plan_clear(plan *p)
 {
     free(p->entries.items);
     free(p->text.items);
+    abs_strings_clear(&p->causes);
     *p = (plan){0};
 }

@@ -5,6 +5,8 @@
 
 #include "choice.h"
 
+#include <sys/types.h>
+
 typedef struct {
     choice chosen;
     uint32_t path, name; /* in the plan's text. The name is what is mirrored under -d */
@@ -16,6 +18,7 @@ typedef struct {
 typedef struct {
     ABS_ARRAY(plan_entry) entries;
     ABS_ARRAY(char) text;
+    abs_strings causes; /* of the entries, if it was read */
     uint64_t weight;
     uint32_t models, archives;
     bool is_dataset; /* it has a folder or a list */
@@ -24,6 +27,11 @@ typedef struct {
 /* Returns the exit status, which is not 0 after a message. */
 int plan_build(plan *p, const command *run);
 void plan_clear(plan *p);
+
+/* Each is false after a message. The second takes what print_plan() has written. */
+bool plan_add(plan *p, const command *run, plan_entry entry, const char *path, const char *name,
+              off_t size);
+bool plan_read(plan *p, const command *run, FILE *file);
 
 static inline const char *plan_text(const plan *p, uint32_t offset)
 {

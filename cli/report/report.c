@@ -21,22 +21,25 @@ static bool lock(const report *r)
 }
 
 /* In "--report *.step", a model would be taken for the report's name. */
-static bool may_replace(const report *r, const command *run)
+bool report_may_replace(const command *run)
 {
     char start[10] = "";
-    const ssize_t size = pread(fileno(r->file), start, sizeof start - 1, 0);
+    const int file = open(run->report, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    const ssize_t size = file < 0 ? 0 : pread(file, start, sizeof start - 1, 0);
+    if (file >= 0)
+        close(file);
     if (size <= 0 || strncmp(start, "{\"input\":", (size_t)size) == 0)
         return true;
-    return (run->force && !abs_stage_for_name(run->context, r->path)) ||
-           complain("%s exists and is no report; give --report another name", r->path);
+    return (run->force && !abs_stage_for_name(run->context, run->report)) ||
+           complain("%s exists and is no report; give --report another name", run->report);
 }
 
 static bool take_over(report *r, const command *run)
 {
     const int file = fileno(r->file);
     char last = '\n';
-    if (!lock(r) || !(run->resume ? history_read(&r->history, r->file, r->path, &r->size)
-                                  : may_replace(r, run)))
+    if (!(run->resume || report_may_replace(run)) || !lock(r) ||
+        (run->resume && !history_read(&r->history, r->file, r->path, &r->size)))
         return false;
     remove_draft(r->path);
     r->was_resumed = r->size > 0;

@@ -14,6 +14,7 @@ typedef struct {
 } report;
 
 /* Each is false after a message. */
+bool report_may_replace(const command *run);
 bool report_open(report *r, const command *run);
 bool report_add(report *r, const outcome *result);
 

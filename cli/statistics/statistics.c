@@ -1,6 +1,6 @@
 #include "statistics.h"
 #include "files.h"
-#include "report/history.h"
+#include "report/report.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -24,11 +24,11 @@ statistics_writer *statistics_writer_for(const char *path)
 
 static bool check_place(const command *run, const char *path)
 {
-    const words report = {(const char **)&run->report, run->report != NULL, 0};
+    const words reports = {(const char **)&run->report, run->report != NULL, 0};
     char folder[PATH_MAX];
     if (is_among(path, &run->inputs) || is_among(path, &run->lists))
         return complain("%s is an input; give --stats another name", path);
-    if (is_among(path, &report) || (run->report && strcmp(run->report, path) == 0))
+    if (is_among(path, &reports) || (run->report && strcmp(run->report, path) == 0))
         return complain("%s is the report; give --stats another name", path);
     const char *slash = strrchr(path, '/');
     snprintf(folder, sizeof folder, "%.*s.", slash ? (int)(slash + 1 - path) : 0, path);
@@ -99,13 +99,20 @@ static FILE *open_report(const char *path, FILE **kept)
     return file;
 }
 
-static bool add_line(void *t, const outcome *result, const char *line)
+typedef struct {
+    tally *tally;
+    FILE *copy;
+} collection;
+
+static bool add_line(void *user, const outcome *result, const char *line)
 {
-    (void)line;
-    return tally_add(t, result);
+    const collection *to = user;
+    if (to->copy)
+        fprintf(to->copy, "%.*s\n", (int)strcspn(line, "\r\n"), line);
+    return tally_add(to->tally, result);
 }
 
-bool tally_reports(tally *t, const char *const *paths, uint32_t count)
+bool tally_reports(tally *t, const char *const *paths, uint32_t count, FILE *copy)
 {
     history lines = {0};
     struct {
@@ -118,9 +125,10 @@ bool tally_reports(tally *t, const char *const *paths, uint32_t count)
         FILE *file = open_report(paths[i], &reports[i].kept);
         if (step < count)
             reports[i].first_line = lines.lines;
-        whole = file && (step < count ? history_read(&lines, file, paths[i], &(off_t){0})
-                                      : history_replay(&lines, file, paths[i],
-                                                       reports[i].first_line, add_line, t));
+        whole =
+            file && (step < count ? history_read(&lines, file, paths[i], &(off_t){0})
+                                  : history_replay(&lines, file, paths[i], reports[i].first_line,
+                                                   add_line, &(collection){t, copy}));
         if (file && file != reports[i].kept)
             fclose(file);
     }
@@ -132,13 +140,26 @@ bool tally_reports(tally *t, const char *const *paths, uint32_t count)
     return whole;
 }
 
+typedef struct {
+    const command *run;
+    tally tally;
+} summary;
+
+static bool gather(FILE *copy, void *user)
+{
+    summary *s = user;
+    return tally_reports(&s->tally, s->run->inputs.items, s->run->inputs.count, copy);
+}
+
 int summarize_reports(const command *run)
 {
-    const words printed = {(const char *[]){"-"}, 1, 0};
-    tally t = {0};
-    const bool whole = statistics_check_places(run) &&
-                       tally_reports(&t, run->inputs.items, run->inputs.count) &&
-                       statistics_write(&t, run->statistics.count ? &run->statistics : &printed);
-    tally_clear(&t);
+    const words printed = {(const char *[]){"-"}, !run->report, 0};
+    summary s = {.run = run};
+    const bool whole =
+        statistics_check_places(run) &&
+        (run->report ? report_may_replace(run) && replace_file(run->report, gather, &s)
+                     : gather(NULL, &s)) &&
+        statistics_write(&s.tally, run->statistics.count ? &run->statistics : &printed);
+    tally_clear(&s.tally);
     return whole ? EXIT_SUCCESS : EXIT_FAILURE;
 }

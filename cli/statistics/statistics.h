@@ -17,7 +17,7 @@ bool statistics_check_places(const command *run);
 
 bool statistics_write(tally *t, const words *paths);
 
-/* Adds the lines of reports that count. */
-bool tally_reports(tally *t, const char *const *paths, uint32_t count);
+/* Adds the lines of reports that count, and writes them to `copy` unless that is NULL. */
+bool tally_reports(tally *t, const char *const *paths, uint32_t count, FILE *copy);
 
 #endif

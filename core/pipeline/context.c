@@ -37,6 +37,12 @@ void abs_context_set_log(abs_context *context, abs_log_function *log, void *user
     context->log_user = user;
 }
 
+void abs_collect_warnings(void *user, abs_log_level level, const char *message)
+{
+    if (level == ABS_LOG_WARNING)
+        abs_strings_add(user, message);
+}
+
 void abs_context_set_strict(abs_context *context, bool strict)
 {
     context->strict = strict;

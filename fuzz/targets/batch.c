@@ -2,6 +2,7 @@
 #include "../fuzz.h"
 
 #include "inputs/list.h"
+#include "inputs/plan.h"
 #include "quantity.h"
 #include "statistics/statistics.h"
 
@@ -10,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* These two stand in for cli/messages.c, which would print. */
+/* These stand in for cli/messages.c, which would print. */
 static unsigned complaints;
 
 bool complain(const char *format, ...)
@@ -18,6 +19,11 @@ bool complain(const char *format, ...)
     (void)format;
     complaints++;
     return false;
+}
+
+void show_status(const char *line)
+{
+    (void)line;
 }
 
 bool out_of_memory(void)
@@ -37,6 +43,21 @@ FUZZ_TARGET(list)
     complaints = 0;
     const bool accepted = list_parse(data, size, "list", check_name, NULL);
     REQUIRE(complaints == !accepted);
+}
+
+FUZZ_TARGET(plan)
+{
+    const command run = {fuzz_context(), .shards = 1};
+    plan p = {0};
+    FILE *file = fopen(fuzz_save("plan", data, size), "rbe");
+    REQUIRE(file);
+    complaints = 0;
+    const bool accepted = plan_read(&p, &run, file);
+    REQUIRE(complaints == !accepted);
+    for (uint32_t i = 0; i < p.entries.count; i++)
+        check_name(NULL, plan_text(&p, p.entries.items[i].path));
+    plan_clear(&p);
+    fclose(file);
 }
 
 FUZZ_TARGET(quantity)
@@ -82,7 +103,7 @@ FUZZ_TARGET(report)
     const char *path = fuzz_save("report", data, size);
     tally t = {0};
     complaints = 0;
-    const bool accepted = tally_reports(&t, &path, 1);
+    const bool accepted = tally_reports(&t, &path, 1, NULL);
     REQUIRE(complaints == !accepted);
     tally_sort(&t);
     if (accepted)

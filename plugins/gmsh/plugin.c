@@ -30,7 +30,19 @@ static const abs_stage writer = {
     .write = write_msh,
 };
 
+/* Without the library the filters remain, to say what is missing. */
 #ifdef HAVE_GMSH
+#define WITH_GMSH(filter) filter
+#else
+#define WITH_GMSH(filter) refuse
+
+static abs_status refuse(abs_job *job, abs_model *model)
+{
+    (void)model;
+    return abs_job_fail(job, "needs Gmsh, without which absconv was built; install it, as "
+                             "scripts/install-deps does, and build or install absconv again");
+}
+#endif
 
 #define ABSOLUTE_SIZE_OPTION                                                                       \
     {                                                                                              \
@@ -81,7 +93,7 @@ static const abs_stage surface_mesher = {
     .priority = -10,
     .needs = ABS_LAYER_BREP,
     .makes = ABS_LAYER_MESH,
-    .filter = mesh_with_gmsh,
+    .filter = WITH_GMSH(mesh_with_gmsh),
 };
 
 static const abs_stage volume_mesher = {
@@ -91,10 +103,7 @@ static const abs_stage volume_mesher = {
     .summary = "tetrahedra that fill each solid, and leave its surface mesh as it is",
     .options = volume_options,
     .makes = ABS_LAYER_VOLUME,
-    .filter = fill_solids,
+    .filter = WITH_GMSH(fill_solids),
 };
 
 ABS_PLUGIN("gmsh", &surface_mesher, &volume_mesher, &writer);
-#else
-ABS_PLUGIN("gmsh", &writer);
-#endif

@@ -7,16 +7,32 @@
 /* Most builds of HDF5 are not safe for threads. */
 static pthread_mutex_t library_mutex = PTHREAD_MUTEX_INITIALIZER;
 
-static void enter(store *s, abs_job *job)
+static void lock_library(void)
 {
     pthread_mutex_lock(&library_mutex);
+}
+
+static void unlock_library(void)
+{
+    pthread_mutex_unlock(&library_mutex);
+}
+
+/* A child of fork() would else inherit the library in the middle of another thread's call. */
+__attribute__((constructor)) static void wait_at_forks(void)
+{
+    pthread_atfork(lock_library, unlock_library, unlock_library);
+}
+
+static void enter(store *s, abs_job *job)
+{
+    lock_library();
     store_begin(s, job);
 }
 
 static abs_status leave(store *s)
 {
     const abs_status status = store_end(s);
-    pthread_mutex_unlock(&library_mutex);
+    unlock_library();
     return status;
 }
 

@@ -196,7 +196,8 @@ void read_part_extras(store *s, hid_t group, const uint64_t totals[ABS_ENTITY_CO
     read_instances(s, own, extras);
     if (!s->failed && instances_fit(extras, totals)) {
         read_nodes(s, own, part);
-        read_mesh_extras(s, own, &extras->mesh);
+        if (abs_job_flag(s->job, "mesh"))
+            read_mesh_extras(s, own, &extras->mesh);
         for (abs_entity entity = 0; entity < ABS_ENTITY_COUNT; entity++)
             read_attributes(s, own, entity, totals[entity], extras);
     } else {

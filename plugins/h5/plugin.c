@@ -32,6 +32,11 @@ static unsigned wants(const abs_job *job)
     return abs_job_flag(job, "mesh") ? ABS_LAYER_MESH : 0;
 }
 
+static const abs_option reader_options[] = {
+    {"mesh", ABS_OPTION_FLAG, "yes", .help = "read the meshes too; no is quicker"},
+    {0},
+};
+
 static const abs_option writer_options[] = {
     {"version", ABS_OPTION_INTEGER, "2", 2, 3,
      .help = "2 has a group for each entity; 3 is packed, and far smaller and faster"},
@@ -48,6 +53,7 @@ static const abs_stage reader = {
     .name = "h5",
     .summary = "ABS HDF5, layouts 2.0 and 3.0",
     .extensions = "h5|hdf5",
+    .options = reader_options,
     .probe = probe,
     .read = read_file,
 };

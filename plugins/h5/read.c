@@ -196,8 +196,9 @@ static void read_part(part_reader *r, hid_t group, bool packed, bool with_extras
     store *s = r->store;
     hid_t sections[SECTION_COUNT];
     for (section_id i = 0; i < SECTION_COUNT; i++)
-        sections[i] = i == SECTION_MESH ? store_find_group(s, group, section_names[i])
-                                        : store_open_group(s, group, section_names[i]);
+        sections[i] = i != SECTION_MESH              ? store_open_group(s, group, section_names[i])
+                      : abs_job_flag(s->job, "mesh") ? store_find_group(s, group, section_names[i])
+                                                     : H5I_INVALID_HID;
     warn_of_strangers(s, group, "/parts/*", "/geometry/topology/mesh/" EXTRAS_GROUP "/");
     read_points(r, sections[SECTION_GEOMETRY]);
     r->records.codec = packed ? packed_reader(s, sections) : tree_reader(s, sections);

@@ -16,6 +16,7 @@
 #include <cstring>
 #include <iostream>
 #include <mutex>
+#include <pthread.h>
 
 namespace occt
 {
@@ -24,6 +25,13 @@ namespace
 
 // The kernel's translators keep their settings in globals, so one call runs at a time.
 std::mutex kernelMutex;
+
+// A child of fork() would else inherit the kernel in the middle of another thread's call.
+__attribute__((constructor)) void waitAtForks()
+{
+    const auto unlock = [] { kernelMutex.unlock(); };
+    pthread_atfork([] { kernelMutex.lock(); }, unlock, unlock);
+}
 
 // The kernel prints through its messenger, and in places straight to std::cout.
 class Silence

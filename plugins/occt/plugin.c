@@ -32,10 +32,22 @@ static int probe_brep(const abs_input *input)
     return strstr(head, OCCT_TEXT_BREP_MARK) ? ABS_PROBE_YES : ABS_PROBE_NO;
 }
 
+/* Without the kernel the stages remain, to say what is missing. */
+static const occt_engine *start_engine(abs_job *job)
+{
+#ifdef WITHOUT_OCCT
+    abs_job_fail(job, "needs OpenCASCADE, without which absconv was built; install it, as "
+                      "scripts/install-deps does, and build or install absconv again");
+    return NULL;
+#else
+    return abs_job_engine(job);
+#endif
+}
+
 static abs_status read_as(abs_job *job, const char *format, const abs_input *input,
                           abs_model *model)
 {
-    const occt_engine *engine = abs_job_engine(job);
+    const occt_engine *engine = start_engine(job);
     return engine ? engine->read(job, format, input, model) : ABS_FAILED;
 }
 
@@ -56,14 +68,14 @@ static abs_status read_brep(abs_job *job, const abs_input *input, abs_model *mod
 
 static abs_status make_mesh(abs_job *job, abs_model *model)
 {
-    const occt_engine *engine = abs_job_engine(job);
+    const occt_engine *engine = start_engine(job);
     return engine ? engine->mesh(job, model) : ABS_FAILED;
 }
 
 static abs_status write_as(abs_job *job, const char *format, bool keeps_solids,
                            const abs_model *model, abs_output *output)
 {
-    const occt_engine *engine = abs_job_engine(job);
+    const occt_engine *engine = start_engine(job);
     const char *path = engine ? abs_output_path(job, output) : NULL;
     if (!path || engine->write(job, format, model, path) != ABS_OK)
         return ABS_FAILED;

@@ -9,6 +9,8 @@ static bool measure_edge(void *user, size_t index)
     member *m = &s->edges.members.items[index];
     abs_shape *shape = s->shapes[m->body];
     abs_edge_form form = {.sharp = true};
+    if (m->left_out)
+        return true;
     if (s->asked->only_sharp &&
         !abs_shape_edge_form(shape, m->entity, s->asked->smooth_angle, &form))
         return false;

@@ -30,6 +30,8 @@ static bool measure_face(void *user, size_t index)
 {
     const sampler *s = user;
     member *m = &s->faces.members.items[index];
+    if (m->left_out)
+        return true;
     if (!s->asked->exact)
         return measure_patch(s->part->bodies.items[m->body], m);
     const abs_region *region = region_of(s, m);

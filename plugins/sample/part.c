@@ -112,7 +112,8 @@ bool sample_part(sampler *s, omissions *omitted)
     abs_cloud_clear(&s->part->cloud);
     const bool whole = prepare(s) && make_cloud(s);
     for (uint32_t i = 0; i < s->faces.members.count; i++)
-        omitted->empty_faces += s->faces.members.items[i].size == 0;
+        omitted->empty_faces +=
+            s->faces.members.items[i].size == 0 && !s->faces.members.items[i].left_out;
     omitted->empty_parts += s->part->cloud.count == 0;
     clear_population(&s->faces);
     clear_population(&s->edges);

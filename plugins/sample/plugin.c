@@ -24,6 +24,7 @@ static settings read_settings(const abs_job *job, const abs_model *model)
                       .on_edges = strcmp(edges, "no") != 0 || !on_faces,
                       .only_sharp = strcmp(edges, "sharp") == 0,
                       .exact = abs_model_layers(model) & ABS_LAYER_BREP,
+                      .where = abs_job_text(job, "where"),
                       .edge_share = abs_job_real(job, "edge_share"),
                       .smooth_angle = abs_job_real(job, "angle"),
                       .noise = abs_job_real(job, "noise")};
@@ -79,6 +80,17 @@ static abs_status check_without_brep(abs_job *job, const settings *asked, const 
     return ABS_OK;
 }
 
+static abs_status check_choice(abs_job *job, const settings *asked, const abs_model *model)
+{
+    for (abs_placed at = {0}; *asked->where && abs_next_instance(model, &at);)
+        if (find_choice(asked, at.body, ABS_FACE) || find_choice(asked, at.body, ABS_EDGE))
+            return ABS_OK;
+    return *asked->where
+               ? abs_job_fail(job, "has no attribute '%s' with a number for each face or edge",
+                              asked->where)
+               : ABS_OK;
+}
+
 static abs_status report_omissions(abs_job *job, const settings *asked, const abs_model *model,
                                    const omissions *omitted)
 {
@@ -86,6 +98,8 @@ static abs_status report_omissions(abs_job *job, const settings *asked, const ab
                           : asked->on_faces   ? "faces or edges"
                           : asked->only_sharp ? "sharp edges"
                                               : "edges";
+    if (omitted->empty_parts == model->parts.count && *asked->where)
+        return abs_job_fail(job, "has no %s to sample where '%s' is not 0", lacking, asked->where);
     if (omitted->empty_parts == model->parts.count && omitted->empty_faces > 0)
         return abs_job_fail(job, "has no face of any area to sample");
     if (omitted->empty_parts == model->parts.count)
@@ -106,7 +120,8 @@ static abs_status sample(abs_job *job, abs_model *model)
     const settings asked = read_settings(job, model);
     if (!asked.exact && check_without_brep(job, &asked, model) != ABS_OK)
         return ABS_FAILED;
-    if (check_memory(job, &asked, model->parts.count) != ABS_OK)
+    if (check_choice(job, &asked, model) != ABS_OK ||
+        check_memory(job, &asked, model->parts.count) != ABS_OK)
         return ABS_FAILED;
     ABS_ARRAY(id_offsets) ids = {0};
     bool whole = ABS_GROW(ids, 0);
@@ -137,6 +152,8 @@ static const abs_option options[] = {
     {"faces", ABS_OPTION_FLAG, "yes", .help = "with no, all points are on edges"},
     {"edge_share", ABS_OPTION_REAL, "0.2", 0, 1,
      .help = "the share of the points that is on edges, if both get some"},
+    {"where", ABS_OPTION_TEXT, "",
+     .help = "an attribute; only faces and edges for which it is not 0 get points"},
     ABS_SMOOTH_ANGLE_OPTION,
     {"noise", ABS_OPTION_REAL, "0", 0, 1,
      .help = "the standard deviation of Gaussian noise, as a share of the part's diagonal"},

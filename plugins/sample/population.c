@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 bool for_each(const sampler *s, size_t count, abs_task *task, void *user)
 {
@@ -27,6 +28,23 @@ void sum_sizes(const sampler *s, population *all)
     }
 }
 
+const abs_attribute *find_choice(const settings *asked, const abs_body *body, abs_entity entity)
+{
+    for (uint32_t i = 0; i < body->attributes.count; i++) {
+        const abs_attribute *found = &body->attributes.items[i];
+        if (found->entity == entity && found->type != ABS_VALUE_TEXT && found->width == 1 &&
+            strcmp(found->name, asked->where) == 0)
+            return found;
+    }
+    return NULL;
+}
+
+static bool is_chosen(const abs_attribute *choice, uint32_t index)
+{
+    return choice &&
+           abs_column_value(&(abs_column){NULL, choice->type, 1, choice->values}, index) != 0;
+}
+
 bool populate(sampler *s, population *all, abs_entity entity, abs_task *measure)
 {
     all->entity = entity;
@@ -38,8 +56,10 @@ bool populate(sampler *s, population *all, abs_entity entity, abs_task *measure)
         member *added = ABS_GROW(all->members, count);
         if (!added)
             return false;
+        const abs_attribute *choice = find_choice(s->asked, s->part->bodies.items[body], entity);
         for (uint32_t i = 0; i < count; i++)
-            added[i] = (member){body, i, .solid = ABS_NONE};
+            added[i] = (member){body, i, .solid = ABS_NONE,
+                                .left_out = *s->asked->where && !is_chosen(choice, i)};
         all->firsts[body + 1] = all->members.count;
     }
     if (!for_each(s, all->members.count, measure, s))

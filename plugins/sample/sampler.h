@@ -17,7 +17,8 @@ typedef struct {
     uint32_t count;
     sampling_method method;
     bool on_faces, on_edges, only_sharp;
-    bool exact; /* else the model is only a mesh, and the points are on its triangles */
+    bool exact;        /* else the model is only a mesh, and the points are on its triangles */
+    const char *where; /* the attribute that chooses faces and edges, or "" */
     double edge_share, smooth_angle, noise;
 } settings;
 
@@ -39,6 +40,7 @@ typedef struct {
     abs_ruler *ruler;
     double *areas;  /* of a mesh's patch: before each triangle, and of all */
     uint32_t solid; /* or ABS_NONE */
+    bool left_out;  /* by the option "where" */
 } member;
 
 /* All faces, or all edges. */
@@ -94,6 +96,9 @@ static inline member *member_of(const sampler *s, const population *all, const r
 
 /* Runs tasks on several threads if there is enough to do. */
 bool for_each(const sampler *s, size_t count, abs_task *task, void *user);
+
+/* The attribute that the option "where" names, or NULL. */
+const abs_attribute *find_choice(const settings *asked, const abs_body *body, abs_entity entity);
 
 /* Lists the members, and has `measure` set the size of each. */
 bool populate(sampler *s, population *all, abs_entity entity, abs_task *measure);

@@ -35,6 +35,9 @@ ABS_API const char *abs_context_error(const abs_context *context);
 /* Without a log, nothing is printed. */
 ABS_API void abs_context_set_log(abs_context *context, abs_log_function *log, void *user);
 
+/* A log whose `user` is an abs_strings, to which it adds the warnings. */
+ABS_API abs_log_function abs_collect_warnings;
+
 /* Makes every warning about a model an error. */
 ABS_API void abs_context_set_strict(abs_context *context, bool strict);
 

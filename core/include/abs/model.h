@@ -74,6 +74,10 @@ typedef struct abs_model {
 ABS_API abs_model *abs_model_new(void);
 ABS_API void abs_model_free(abs_model *model);
 
+/* Some parts of a valid model, without attachments. They keep their B-rep, or the mesh that stands
+ * for it, and the other abs_layer bits that are in `layers`. */
+ABS_API abs_model *abs_model_copy(const abs_model *model, abs_range parts, unsigned layers);
+
 ABS_API abs_part *abs_model_add_part(abs_model *model, const char *name);
 
 /* The part owns the new, empty body, which is its last. */
