@@ -11,6 +11,7 @@ EXTRA_DIST += examples/plugin/Makefile examples/plugin/pulley.lathe
 noinst_HEADERS = common/json.h common/scanner.h common/vector.h
 CLEANFILES =
 noinst_PROGRAMS =
+check_DATA =
 check_PROGRAMS =
 EXTRA_PROGRAMS =
 
@@ -18,6 +19,7 @@ include core/Makefile.am
 include cli/Makefile.am
 include plugins/Makefile.am
 include plugins/occt/tools/Makefile.am
+include python/Makefile.am
 include bench/Makefile.am
 include tests/Makefile.am
 include fuzz/Makefile.am

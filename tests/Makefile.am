@@ -31,6 +31,8 @@ PYTHON_TESTS = \
     tests/test_meshes.py \
     tests/test_meshing.py \
     tests/test_readers.py \
+    tests/test_python_api.py \
+    tests/test_python_reference.py \
     tests/test_install.py
 C_TESTS = tests/test_mesher tests/test_model tests/test_evaluate tests/test_faces tests/test_sink
 TESTS = $(C_TESTS) $(PYTHON_TESTS)
@@ -82,11 +84,11 @@ tests_plugins_lathe_la_LIBADD = core/libabs.la
 
 if HAVE_OCCT
 C_TESTS += tools/test-against-kernel
-check_DATA = tests/fixtures/complete
+check_DATA += tests/fixtures/complete
 
 tests/fixtures/complete: tools/make-fixtures$(EXEEXT)
 	$(AM_V_GEN)tools/make-fixtures$(EXEEXT) tests/fixtures && touch $@
 endif
 
 clean-local:
-	rm -rf tests/fixtures
+	rm -rf tests/fixtures python/package
