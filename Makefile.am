@@ -6,7 +6,7 @@ AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/core/include -I$(srcdir)/common
 AM_CFLAGS = -std=c11 -Wpedantic -Wshadow -Wmissing-prototypes $(COMMON_FLAGS)
 AM_CXXFLAGS = -std=c++17 $(COMMON_FLAGS)
 
-EXTRA_DIST = README.md docs examples/heat.pro scripts
+EXTRA_DIST = README.md docs examples/heat.pro examples/normals.py scripts
 EXTRA_DIST += examples/plugin/Makefile examples/plugin/pulley.lathe
 noinst_HEADERS = common/json.h common/scanner.h common/vector.h
 CLEANFILES =

@@ -1,5 +1,5 @@
 EXTRA_DIST += bench/conversion.py bench/measuring.py bench/meshing.py bench/run.py bench/sampling.py
-EXTRA_DIST += bench/batches.py bench/writing.py
+EXTRA_DIST += bench/batches.py bench/binding.py bench/writing.py
 
 check_PROGRAMS += bench/plain-loop bench/time-filter
 bench_plain_loop_SOURCES = bench/plain_loop.c
@@ -9,7 +9,7 @@ bench_time_filter_LDADD = core/libabs.la
 
 # CORPUS is a folder of STEP files, and SAMPLES one of published files in layout 2.0. Without
 # them, generated models stand in.
-bench: all $(check_PROGRAMS)
+bench: all python-package $(check_PROGRAMS)
 	$(PYTHON) -B $(srcdir)/bench/run.py --build . --corpus "$(CORPUS)" --samples "$(SAMPLES)" $(BENCH_FLAGS)
 
 CORPUS = $(srcdir)/../shared/corpus

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from batches import cost_of_abc, memory, overhead, smallest_model, workers
+from binding import against_reference
 from conversion import conversion, growth, tree_size, tree_speed
 from measuring import Bench, Figure
 from meshing import against_gmsh, against_occt, meshing_growth
@@ -37,6 +38,8 @@ def figures(bench: Bench, arguments: argparse.Namespace, processors: set[int]) -
         yield from sampling(bench, models)
         yield from spline_speed(bench, models)
         yield from sampling_growth(bench)
+    if "python" in arguments.only:
+        yield from against_reference(bench, learning)
     if "mesh" in arguments.only:
         yield from against_occt(bench, files)
     if "gmsh" in arguments.only:
@@ -56,7 +59,7 @@ def figures(bench: Bench, arguments: argparse.Namespace, processors: set[int]) -
 
 def main() -> int:
     groups = ["step", "tree", "growth", "points", "mesh", "gmsh", "mesh-growth", "writers"]
-    groups += ["batch", "batch-memory", "abc"]
+    groups += ["batch", "batch-memory", "abc", "python"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, required=True, help="the build folder")
     parser.add_argument("--corpus", type=Path, required=True, help="a folder of STEP files")

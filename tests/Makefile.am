@@ -12,6 +12,8 @@ AM_TESTS_ENVIRONMENT = \
 # The slowest first, for parallel runs.
 PYTHON_TESTS = \
     tests/test_hdf5.py \
+    tests/test_python_misuse.py \
+    tests/test_python_package.py \
     tests/test_volumes.py \
     tests/test_cad_output.py \
     tests/test_sample.py \
@@ -31,6 +33,8 @@ PYTHON_TESTS = \
     tests/test_meshes.py \
     tests/test_meshing.py \
     tests/test_readers.py \
+    tests/test_python_dask.py \
+    tests/test_python_torch.py \
     tests/test_python_api.py \
     tests/test_python_reference.py \
     tests/test_install.py

@@ -5,10 +5,12 @@ import shlex
 import shutil
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 import trimesh
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.spatial import KDTree
 
 import brep
 from helpers import (
@@ -219,6 +221,37 @@ def test_a_normalized_b_rep_is_stored_with_its_mesh_and_its_record(version):
     assert meshed == pytest.approx(found["volume"], rel=0.01)
     comment = re.search(rb"multiplied by (\S+)", succeed("-o", "ply", "-O", "-", "a.h5"))
     assert float(comment[1]) == pytest.approx(scale, rel=1e-14)
+
+
+def test_merge_shares_the_points_of_one_part_among_all():
+    merged, apart = report(TWO_ROOTS, "-f", "merge"), report(TWO_ROOTS)
+    assert (len(merged["parts"]), merged["area"]) == (1, pytest.approx(apart["area"]))
+    points = np.load(convert(TWO_ROOTS, "a.npz", "-f", "merge", "-f", "sample:n=2000"))
+    each = cloud(TWO_ROOTS, "n=20000")
+    nearest = KDTree(each["points"]).query(points["points"])[1]
+    assert len(nearest) == 2000
+    assert np.mean(each["face_id"][nearest] == points["face_id"]) > 0.97
+
+
+def test_thin_keeps_whole_rows_in_their_order_and_far_apart():
+    dense = "sample:n=5000,method=random"
+    before = np.load(convert(ASSEMBLY, "a.npz", "-f", dense))
+    after = np.load(convert(ASSEMBLY, "b.npz", "-f", dense, "-f", "thin:n=300"))
+    distances, rows = KDTree(before["points"]).query(after["points"])
+    assert (len(rows), distances.max()) == (300, 0) and (np.diff(rows) > 0).all()
+    assert_array_equal(table(after), table(before)[rows])
+    tree = KDTree(after["points"])
+    assert (
+        tree.query(after["points"], 2)[0][:, 1].min() > 0.8 * tree.query(before["points"])[0].max()
+    )
+
+
+def test_sampling_by_an_attribute():
+    with h5py.File(convert(FIXTURES / "box.step", "box.h5"), "r+") as file:
+        file["parts/part_001/absconv/faces/label"] = [0, 2, 0, 0, 1, 0]
+    points = cloud("box.h5", "n=200,where=label")
+    assert (len(points["points"]), set(points["face_id"])) == (200, {1, 4})
+    assert "lable" in refusal("-f", "sample:where=lable", "-o", "npz", "box.h5")
 
 
 # --- The manual's recipes ---

@@ -207,6 +207,18 @@ def test_added_attributes_travel_along():
     assert (list(faces["label"]), "".join(faces["side"])) == ([0, 1, 2, 3, 4, 5], "abcdef")
 
 
+@pytest.mark.parametrize("version", [2, 3])
+def test_the_reader_passes_over_meshes_or_extras_on_request(version):
+    whole = write(FIXTURES / "assembly.step", "a.h5", version)
+    convert(whole, "unmeshed.h5", "-o", "h5:mesh=no")
+    for source, reader in ((whole, "h5:mesh=no"), ("unmeshed.h5", "h5")):
+        convert(source, f"{reader}.obj", "-i", reader)
+    assert Path("h5:mesh=no.obj").read_bytes() == Path("h5.obj").read_bytes()
+    plain, named = report(whole, "-i", "h5:extras=no"), report(whole)
+    assert plain["volume"] == pytest.approx(named["volume"])
+    assert named["parts"][0]["name"] and not plain["parts"][0]["name"]
+
+
 def test_what_cannot_be_kept_is_named():
     with h5py.File(write(FIXTURES / "box.step", "a.h5", 2), "r+") as file:
         file["labels"] = [1, 2]

@@ -162,6 +162,8 @@ def test_errors_and_warnings_have_the_librarys_message(duct):
         duct.sample(methd="grid")
     with pytest.raises(absconv.Error, match="larger|more than|limit"):
         absconv.load(DUCT, max_size=100)
+    with pytest.raises(absconv.Error, match="no faces"):
+        absconv.convert(FIXTURES / "box_and_wires.step", "a.ply", filters="sample", strict=True)
     mixed = absconv.load(FIXTURES / "box_and_wires.step")
     with pytest.warns(absconv.ModelWarning, match="no faces") as raised:
         mixed.sample(10)

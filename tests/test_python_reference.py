@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from functools import cache
+from functools import cache, partial
 
 import abs as reference
 import numpy as np
@@ -80,8 +80,9 @@ def evaluate(lib, path):
                 uv = uv[:1]
             yield f"{kind} point", face.sample(uv)
             yield f"{kind} normal", face.normal(uv)
-            yield f"{kind} derivative", face.derivative(uv)
-            if kind not in ("Offset", "Revolution"):  # the reference lacks the one, and errs
+            if kind != "Offset":  # here and below, the reference's are not the slopes
+                yield f"{kind} derivative", face.derivative(uv)
+            if kind not in ("Offset", "Revolution"):
                 yield f"{kind} second derivative", face.derivative(uv, order=2)
             overlooked = set(part.halfedges[0].loops[0].faces)
             yield "neighbours", sorted(f.id for f in face.find_adjacent_faces() - overlooked)
@@ -102,12 +103,14 @@ def test_evaluation_gives_the_references_arrays(stored, name):
             np.testing.assert_allclose(ours, theirs, rtol=1e-6, atol=1e-6, err_msg=what)
 
 
-def test_second_derivatives_are_the_slopes_of_the_first():
+@pytest.mark.parametrize("order", [1, 2])
+def test_derivatives_are_the_slopes_of_the_order_below(order):
     for face in absconv.load(FIXTURES / "freeform.step").faces:
         low, high = face.surface.trim_domain.T
         uv = [low + (high - low) * [0.43, 0.61]]
-        slopes = [face.derivative(uv + h) - face.derivative(uv - h) for h in np.eye(2) * 1e-6]
-        np.testing.assert_allclose(face.derivative(uv, 2), np.stack(slopes, -1) / 2e-6, atol=1e-5)
+        below = partial(face.derivative, order=order - 1)
+        slopes = np.stack([below(uv + h) - below(uv - h) for h in np.eye(2) * 1e-6], -1) / 2e-6
+        np.testing.assert_allclose(face.derivative(uv, order), slopes, atol=1e-5)
 
 
 def test_meshes_are_the_references(stored):

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from batches import batch, contents, dataset
+from batches import read_report
 from helpers import AWKWARD_NAME, FIXTURES, needs, refusal, report, run, save, succeed, unsanitized
 
 pytestmark = [needs("json"), pytest.mark.usefixtures("toys")]
@@ -198,3 +199,12 @@ def test_the_page_in_a_browser(data, width):
     )
     names = {HOSTILE_NAME, AWKWARD_NAME.replace("\n", " "), "w" * 200, *"ghi"}
     assert set(seen["inputs"]) == {f"data/{name}.toy" for name in names}
+
+
+def test_reports_merge_into_one_with_each_inputs_last_line(data):
+    whole = timeless(statistics(data))
+    for k in range(2):
+        run("-o", "one", "-d", "out", "--shard", f"{k}/2", "--report", f"{k}.jsonl", data)
+    succeed("--summarize", "--report", "all", "0.jsonl", "1.jsonl", "0.jsonl")
+    assert read_report("all") == read_report("0.jsonl") | read_report("1.jsonl")
+    assert timeless(statistics("--summarize", "all")) == whole

@@ -34,6 +34,8 @@ static unsigned wants(const abs_job *job)
 
 static const abs_option reader_options[] = {
     {"mesh", ABS_OPTION_FLAG, "yes", .help = "read the meshes too; no is quicker"},
+    {"extras", ABS_OPTION_FLAG, "yes",
+     .help = "read names, colours, units and instances too; no leaves the standard groups"},
     {0},
 };
 

@@ -242,7 +242,8 @@ static bool read_version(store *s, hid_t parts)
 void read_model(store *s, abs_model *model)
 {
     const hid_t parts = store_find_group(s, s->file, "parts");
-    const bool packed = read_version(s, parts), with_extras = read_model_extras(s, model);
+    const bool packed = read_version(s, parts);
+    const bool with_extras = abs_job_flag(s->job, "extras") && read_model_extras(s, model);
     abs_strings names = {0};
     warn_of_strangers(s, s->file, "", "/parts/" EXTRAS_GROUP "/");
     store_list(s, parts, &names);

@@ -12,6 +12,14 @@ enum { OBJECT_COST = 64 };
 /* The largest kind. HDF5 takes a file that ends within it for one with a wrong checksum. */
 enum { SUPERBLOCK_SIZE = 100 };
 
+#if H5_VERSION_GE(1, 12, 0)
+typedef H5O_native_info_t header_info;
+#define read_header_info(object, info) H5Oget_native_info(object, info, H5O_NATIVE_INFO_HDR)
+#else
+typedef H5O_info_t header_info;
+#define read_header_info(object, info) H5Oget_info2(object, info, H5O_INFO_HDR)
+#endif
+
 static herr_t refuse_external_link(const char *parent_file, const char *parent_group,
                                    const char *file, const char *object, unsigned *flags,
                                    hid_t access, void *user)
@@ -167,9 +175,22 @@ void block_clear(block *values)
     *values = (block){0};
 }
 
-/* Both would make HDF5 read files that the user did not name. */
+/* A virtual dataset has no storage of its own, and an external one has a list in its header. */
+static bool lies_surely_here(hid_t dataset)
+{
+    enum { EXTERNAL_FILES_MESSAGE = 7 };
+    header_info info;
+    return read_header_info(dataset, &info) >= 0 &&
+           !(info.hdr.mesg.present & UINT64_C(1) << EXTERNAL_FILES_MESSAGE) &&
+           H5Dget_storage_size(dataset) > 0;
+}
+
+/* Both would make HDF5 read files that the user did not name. Asking for the properties costs as
+ * much as reading a small dataset. */
 static bool lies_elsewhere(store *s, hid_t dataset)
 {
+    if (lies_surely_here(dataset))
+        return false;
     const hid_t properties = H5Dget_create_plist(dataset);
     const bool elsewhere = properties < 0 || H5Pget_layout(properties) == H5D_VIRTUAL ||
                            H5Pget_external_count(properties) != 0;

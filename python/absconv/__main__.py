@@ -1,13 +1,13 @@
-#!/usr/bin/env python
-"""The command `absconv`, which becomes the C program. As a script it does not import the package,
-since NumPy takes longer to load than many conversions do."""
+"""The command `absconv`, which becomes the C program. The wheel has this file a second time,
+outside the package, since NumPy takes longer to load than many conversions do."""
 
 import os
 import signal
 import sys
 from importlib.util import find_spec
 
-if __name__ == "__main__":
+
+def main() -> None:
     package = find_spec("absconv")
     if package is None or package.origin is None:
         sys.exit("absconv: the Python package is not installed")
@@ -15,3 +15,7 @@ if __name__ == "__main__":
         signal.signal(ignored_by_python, signal.SIG_DFL)
     program = os.path.join(os.path.dirname(package.origin), "native/bin/absconv")
     os.execv(program, ["absconv", *sys.argv[1:]])
+
+
+if __name__ == "__main__":
+    main()

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from bisect import bisect_right
+from collections import defaultdict
 from ctypes import byref
 from itertools import accumulate
 from typing import Any
-from weakref import WeakValueDictionary
+from weakref import ref
 
 from . import _structs as c
 from ._library import lib
@@ -57,7 +58,7 @@ class Assembly:
     def __init__(self, model: Owned, index: int) -> None:
         self.model, self.index = model, index
         self.part = model.record.parts[index].contents
-        self.objects: WeakValueDictionary[tuple[int, int], Any] = WeakValueDictionary()
+        self.objects: dict[type, dict[int, ref[Any]]] = defaultdict(dict)  # by class and id
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Assembly, (self.model, self.index)

@@ -14,6 +14,7 @@ from . import _structs as c
 from . import plugins
 from ._library import lib
 from ._memory import Owned, Reals, cached_property, view, view_values
+from ._snapshot import OwnedModel
 from .errors import Error
 from .plugins import PathLike
 
@@ -24,7 +25,9 @@ class Writable:
     """What can go to a writer. Each holds a whole model."""
 
     def __init__(self, handle: Owned) -> None:
-        self._handle = handle
+        if not isinstance(handle, OwnedModel):
+            raise TypeError(f"a {type(self).__name__} comes from absconv.load() and its methods")
+        self._handle: Owned = handle
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._handle,)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from ctypes import byref
 from pathlib import Path
 from typing import Any
@@ -172,9 +173,12 @@ def load(
     return Model(plugins.read(path, format, options, strict, max_size))
 
 
-def load_without_mesh(path: PathLike) -> Model:
-    """For those who need only the exact geometry."""
-    return load(path, "h5", mesh=False) if plugins.reader_for(path) == "h5" else load(path)
+def load_without_mesh(path: PathLike, extras: bool = True) -> Model:
+    """For those who need only the exact geometry. A file that belies its name is read whole."""
+    if os.fsdecode(path).endswith((".h5", ".hdf5")):
+        with suppress(Error):
+            return load(path, "h5", mesh=False, extras=extras)
+    return load(path)
 
 
 def find_models(folder: Path) -> list[Path]:

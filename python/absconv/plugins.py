@@ -8,6 +8,7 @@ import operator
 import os
 import sys
 import warnings
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -44,8 +45,24 @@ class Stage:
     options: dict[str, Option]
 
 
-def _new_context() -> Owned:
-    return Owned(lib.abs_context_new(), lib.abs_context_free)
+# Contexts that have found their plugins already, by the search path that they had.
+_idle: dict[str | None, list[Owned]] = defaultdict(list)
+
+
+@contextmanager
+def _borrowed(max_size: int | None) -> Iterator[Owned]:
+    """No two calls share one at a time. One with a limit of its own is not kept."""
+    idle = _idle[os.environ.get("ABSCONV_PLUGIN_PATH")] if max_size is None else []
+    try:
+        context = idle.pop()
+    except IndexError:
+        context = Owned(lib.abs_context_new(), lib.abs_context_free)
+    if max_size is not None:
+        lib.abs_context_set_max_input_size(context, max_size)
+    try:
+        yield context
+    finally:
+        idle.append(context)
 
 
 def _words(listed: bytes | None) -> tuple[str, ...]:
@@ -65,9 +82,9 @@ def _describe(stage: c.Record) -> Stage:
 
 def stages() -> list[Stage]:
     """The installed readers, filters, writers and unpackers, with their options."""
-    context = _new_context()
-    found = (lib.abs_stage_at(context, i) for i in itertools.count())
-    return [_describe(stage.contents) for stage in itertools.takewhile(bool, found)]
+    with _context() as context:
+        found = (lib.abs_stage_at(context, i) for i in itertools.count())
+        return [_describe(stage.contents) for stage in itertools.takewhile(bool, found)]
 
 
 def _spell(key: str, value: object) -> str:
@@ -112,21 +129,22 @@ def _warn(message: str) -> None:
 
 @contextmanager
 def _context(
-    known: Iterable[bytes] = (), threads: int = 0, strict: bool = False
+    known: Iterable[bytes] = (), threads: int = 0, strict: bool = False, max_size: int | None = None
 ) -> Iterator[Owned]:
-    """One for each call, so that threads share none. It passes on the warnings that are new."""
+    """For one call. It passes on the warnings that are not `known`."""
     if not 0 <= operator.index(threads) <= MAX_THREADS:
         raise UsageError(f"threads must be from 0 to {MAX_THREADS}, not {threads}")
-    context, raised, old = _new_context(), c.strings(), set(known)
-    lib.abs_context_set_threads(context, threads)
-    lib.abs_context_set_strict(context, bool(strict))
-    lib.abs_context_set_log(context, lib.abs_collect_warnings, ctypes.byref(raised))
-    try:
-        yield context
-        fresh = [message for message in raised if message not in old]
-    finally:
-        lib.abs_context_set_log(context, None, None)
-        lib.abs_strings_clear(ctypes.byref(raised))
+    raised, old = c.strings(), set(known)
+    with _borrowed(max_size) as context:
+        lib.abs_context_set_threads(context, threads)
+        lib.abs_context_set_strict(context, bool(strict))
+        lib.abs_context_set_log(context, lib.abs_collect_warnings, ctypes.byref(raised))
+        try:
+            yield context
+            fresh = [message for message in raised if message not in old]
+        finally:
+            lib.abs_context_set_log(context, None, None)
+            lib.abs_strings_clear(ctypes.byref(raised))
     for message in fresh:
         _warn(message.decode(errors="replace"))
 
@@ -137,15 +155,16 @@ def _check(context: Owned, status: int, failure: type[Error] = Error) -> None:
         raise (UsageError if status == MISUSED else failure)(message)
 
 
-def reader_for(path: PathLike) -> str | None:
+def _reader_for(path: PathLike) -> str | None:
     """By the file's start, else by its name."""
-    context, encoded, head = _new_context(), _encode_path(path), b""
+    encoded, head = _encode_path(path), b""
     if os.path.isfile(encoded):  # not a pipe, which can be read only once
         with suppress(OSError), open(encoded, "rb", buffering=0) as file:
             head = file.read(HEAD_SIZE)
-    stage = lib.abs_stage_for_content(context, head, len(head))
-    stage = stage or lib.abs_stage_for_name(context, encoded)
-    return c.text(stage.contents.name) if stage and stage.contents.kind == 0 else None
+    with _context() as context:
+        stage = lib.abs_stage_for_content(context, head, len(head))
+        stage = stage or lib.abs_stage_for_name(context, encoded)
+        return c.text(stage.contents.name) if stage and stage.contents.kind == 0 else None
 
 
 def read(
@@ -153,14 +172,12 @@ def read(
 ) -> Owned:
     encoded, model = _encode_path(path), Model()
     exists = os.path.lexists(encoded)
-    name = format or (reader_for(path) if options else None)
+    name = format or (_reader_for(path) if options else None)
     if options and exists and not name:
         raise UsageError(f"{os.fsdecode(path)}: its options need a format; give format=")
     if max_size is not None and not 0 < operator.index(max_size) < 2**62:
         raise UsageError(f"max_size must be a positive number of bytes, not {max_size}")
-    with _context(strict=strict) as context:
-        if max_size is not None:
-            lib.abs_context_set_max_input_size(context, max_size)
+    with _context(strict=strict, max_size=max_size) as context:
         spec = _encode(spec_of(name, options)) if name else None
         status = lib.abs_read(context, spec, encoded, ctypes.byref(model))
         _check(context, status, Error if exists else NotFoundError)

@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable
-from typing import Any, ClassVar, TypeVar, cast
+from typing import Any, ClassVar, TypeVar
+from weakref import ref
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,15 +23,16 @@ from .surface import Surface, surface_of
 
 Kind = TypeVar("Kind", bound="Topology")
 
-THE_PART = (-1, 0)  # its key among the objects of an assembly
 POINTS_OF_A_POLYLINE = 100
 
 
 def _entity(kind: type[Kind], assembly: Assembly, placement: Placement, index: int) -> Kind:
     """The same object for as long as anyone holds it."""
-    key = (kind._entity, placement.first[kind._entity] + index)
-    found = assembly.objects.get(key)
-    return cast(Kind, found or assembly.objects.setdefault(key, kind(assembly, placement, index)))
+    known, id = assembly.objects[kind], placement.first[kind._entity] + index
+    found: Kind | None = known[id]() if id in known else None
+    if found is None:
+        known[id] = ref(found := kind(assembly, placement, index))
+    return found
 
 
 def _entity_at(kind: type[Kind], assembly: Assembly, id: int) -> Kind:
@@ -39,7 +41,11 @@ def _entity_at(kind: type[Kind], assembly: Assembly, id: int) -> Kind:
 
 
 def part_of(assembly: Assembly) -> Part:
-    return cast(Part, assembly.objects.setdefault(THE_PART, Part(assembly)))
+    known = assembly.objects[Part]
+    found: Part | None = known[0]() if known else None
+    if found is None:
+        known[0] = ref(found := Part(assembly))
+    return found
 
 
 def _listed(found: c.Record) -> list[int]:
@@ -359,11 +365,16 @@ class Part:
         return part_of, (self._assembly,)
 
     def _all(self, kind: type[Kind]) -> list[Kind]:
-        return [
-            _entity(kind, self._assembly, placement, index)
-            for placement in self._assembly.placements
+        assembly, known = self._assembly, self._assembly.objects[kind]
+        made = [
+            kind(assembly, placement, index)
+            for placement in assembly.placements
             for index in range(len(getattr(placement.original, c.ENTITIES[kind._entity])))
         ]
+        for id, earlier in known.copy().items():
+            made[id] = earlier() or made[id]
+        known.update(enumerate(map(ref, made)))
+        return made
 
     @cached_property
     def solids(self) -> list[Solid]:

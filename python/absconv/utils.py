@@ -23,7 +23,8 @@ FaceMesh = dict[str, NDArray[Any]] | None
 
 
 def read_parts(file_path: PathLike) -> list[Part]:
-    model = load_without_mesh(file_path)
+    """Of an HDF5 file, it reads what abs-hdf5 does. `load(path).parts` has names and colours."""
+    model = load_without_mesh(file_path, extras=False)
     if not lib.abs_model_layers(model._handle) & c.BREP:
         raise Error(f"{os.fsdecode(file_path)}: has no B-rep, as a STEP file has; use load()")
     return model.parts

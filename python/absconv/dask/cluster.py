@@ -25,23 +25,27 @@ StrPath = str | os.PathLike[str]
 # Dask gives a task up when three workers have died with it. Here no task is to blame for that.
 MOST_SUBMISSIONS = 10
 SECONDS_BETWEEN_LINES = 10
+LOOPBACK = "127.0.0.1:0"
+
+
+def _local_cluster(workers: int | None) -> LocalCluster:
+    """Threads will do, as each task starts a process. So no port takes tasks from other users. Dask
+    always serves its status over HTTP, and by default to the whole network."""
+    return LocalCluster(
+        n_workers=1,
+        threads_per_worker=workers or len(os.sched_getaffinity(0)),
+        processes=False,
+        dashboard_address=LOOPBACK,
+        worker_dashboard_address=LOOPBACK,
+        scheduler_kwargs={"dashboard": False},
+    )
 
 
 @contextmanager
 def _connected(scheduler: Any, workers: int | None) -> Iterator[Client]:
     with ExitStack() as stack:
         if scheduler is None:
-            # Threads will do, as each task starts a process.
-            scheduler = stack.enter_context(
-                LocalCluster(
-                    n_workers=1,
-                    threads_per_worker=workers or len(os.sched_getaffinity(0)),
-                    processes=False,
-                    dashboard_address=None,
-                    host="127.0.0.1",
-                    protocol="inproc://",
-                )
-            )
+            scheduler = stack.enter_context(_local_cluster(workers))
         if isinstance(scheduler, str | os.PathLike) and os.path.isfile(scheduler):
             scheduler = stack.enter_context(
                 Client(scheduler_file=os.fspath(scheduler), set_as_default=False)
