@@ -14,6 +14,8 @@ import abs as reference
 from measuring import Bench, Figure
 from sampling import BLUE, speed
 
+Measure = Callable[[Any, Path], float]
+
 
 def seconds(work: Callable[[], object]) -> float:
     start = time.perf_counter()
@@ -43,22 +45,25 @@ def sampling_seconds(library: Any, path: Path) -> float:
     return seconds(partial(library.sample_parts, library.read_parts(path), BLUE, normal_of))
 
 
+def converted(bench: Bench, source: Path, version: int) -> Path:
+    bench.convert(source, f"h5:version={version}")
+    return bench.output.rename(bench.scratch / f"{source.stem}-{version}.h5")
+
+
 def against_reference(bench: Bench, sources: list[Path]) -> Iterator[Figure]:
     sys.path.insert(0, str(bench.build / "python/package"))
     package = import_module("absconv")
     warnings.simplefilter("ignore", package.ModelWarning)
-    for name, version, measure, goal in [
-        ("read_parts, layout 3.0", 3, reading_seconds, 10),
-        ("With all lists", 3, listing_seconds, 10),
-        ("read_parts, layout 2.0", 2, reading_seconds, 3),
-        ("sample_parts", 3, sampling_seconds, 30),
-    ]:
-        ours, theirs = [], []
-        for source in sources:
-            path = bench.scratch / f"{source.stem}-{version}.h5"
-            if not path.exists():
-                bench.convert(source, f"h5:version={version}")
-                bench.output.rename(path)
-            ours.append(measure(package, path))
-            theirs.append(measure(reference, path))
-        yield speed(name, ours, theirs, goal)
+
+    def compare(name: str, paths: list[Path], measure: Measure, goal: float) -> Figure:
+        ours, theirs = zip(
+            *((measure(package, p), measure(reference, p)) for p in paths), strict=True
+        )
+        return speed(name, list(ours), list(theirs), goal)
+
+    for version, goal in ((2, 3), (3, 10)):
+        paths = [converted(bench, source, version) for source in sources]
+        figure = compare(f"read_parts, layout {version}.0", paths, reading_seconds, goal)
+        figure.detail += f"; with all lists {compare('', paths, listing_seconds, goal).value:.1f}"
+        yield figure
+    yield compare("sample_parts", paths, sampling_seconds, 30)

@@ -16,7 +16,7 @@ from torch.utils.data import DataLoader, Subset
 
 from absconv.torch import Item, PointCloudDataset
 
-NEIGHBOURS, PATCHES, BATCH = 24, 512, 64
+NEIGHBOURS, PATCHES, BATCH = 24, 512, 128
 ANGLES = (5, 10, 30)
 
 Patches = tuple[Tensor, Tensor]
@@ -30,16 +30,15 @@ def cut_patches(item: Item) -> Patches:
     return (points[nearest] - centres[:, None]) / distances[:, -1:, None], item["normals"][:PATCHES]
 
 
-def fit_axes(patches: Tensor, weights: Tensor) -> Tensor:
-    """As columns, the first of which is the normal of the plane of least weighted squares."""
-    centred = patches - (weights * patches).sum(1, keepdim=True) / weights.sum(1, keepdim=True)
-    axes: Tensor = torch.linalg.eigh((weights * centred).mT @ centred).eigenvectors
+def fit_axes(patches: Tensor, weights: Tensor | float = 1) -> Tensor:
+    """As columns, the first of which is the normal of the best plane through the origin."""
+    axes: Tensor = torch.linalg.eigh((weights * patches).mT @ patches).eigenvectors
     return axes
 
 
 def fit_plane(patches: Tensor, neighbours: int = NEIGHBOURS) -> Tensor:
     near = patches[:, :neighbours]
-    return fit_axes(near, torch.ones_like(near[..., :1]))[..., 0]
+    return fit_axes(near - near.mean(1, keepdim=True))[..., 0]
 
 
 def layers(*widths: int) -> nn.Sequential:
@@ -57,11 +56,11 @@ class Estimator(nn.Module):
         self.weigh = nn.Sequential(layers(128, 64), nn.Linear(64, 1))
 
     def forward(self, patches: Tensor) -> Tensor:
-        turned = patches @ fit_axes(patches, torch.ones_like(patches[..., :1]))
+        turned = patches @ fit_axes(patches)
         own = self.describe(torch.cat([turned, turned.norm(dim=2, keepdim=True)], 2))
         whole = own.amax(1, keepdim=True).expand_as(own)
-        weights = self.weigh(torch.cat([own, whole], 2)).softmax(1)
-        return fit_axes(patches, weights + 1e-5)[..., 0]
+        weights = self.weigh(torch.cat([own, whole], 2)).sigmoid()
+        return fit_axes(patches, weights + 1e-4)[..., 0]
 
 
 def sines(estimates: Tensor, normals: Tensor) -> Tensor:
@@ -73,12 +72,12 @@ def join(items: list[Patches]) -> Patches:
 
 
 def train(network: Estimator, loader: DataLoader[Patches], epochs: int) -> None:
-    optimizer = torch.optim.Adam(network.parameters(), 3e-3)
+    optimizer = torch.optim.Adam(network.parameters(), 2e-3)
     schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimizer, epochs)
     for epoch in range(epochs):
         losses = []
         for patches, normals in loader:  # new points each time
-            for chosen in torch.randperm(len(patches)).split(BATCH):
+            for chosen in torch.split(torch.randperm(len(patches)), BATCH):
                 loss = sines(network(patches[chosen]), normals[chosen]).mean()
                 optimizer.zero_grad()
                 torch.autograd.backward(loss)

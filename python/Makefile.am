@@ -1,4 +1,4 @@
-EXTRA_DIST += pyproject.toml python/absconv python/hatch_build.py
+EXTRA_DIST += pyproject.toml python/_absconv_command.py python/absconv python/hatch_build.py
 
 # The package as pip would install it, but of links, for the tests and the benchmarks.
 PYTHON_PACKAGE = python/package/absconv

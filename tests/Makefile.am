@@ -36,6 +36,7 @@ PYTHON_TESTS = \
     tests/test_python_dask.py \
     tests/test_python_torch.py \
     tests/test_python_api.py \
+    tests/test_python_manual.py \
     tests/test_python_reference.py \
     tests/test_install.py
 C_TESTS = tests/test_mesher tests/test_model tests/test_evaluate tests/test_faces tests/test_sink

@@ -8,8 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from batches import batch, contents, dataset
-from batches import read_report
+from batches import batch, contents, dataset, read_report
 from helpers import AWKWARD_NAME, FIXTURES, needs, refusal, report, run, save, succeed, unsanitized
 
 pytestmark = [needs("json"), pytest.mark.usefixtures("toys")]
