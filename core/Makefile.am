@@ -24,6 +24,7 @@ absinclude_HEADERS = \
     core/include/abs/plugin.h \
     core/include/abs/random.h \
     core/include/abs/region.h \
+    core/include/abs/sequence.h \
     core/include/abs/shape.h \
     core/include/abs/sink.h \
     core/include/abs/soup.h \
@@ -75,6 +76,7 @@ core_libabs_la_SOURCES = \
     core/model/model.c \
     core/model/navigate.c \
     core/model/numbers.c \
+    core/model/sequence.c \
     core/model/summary.c \
     core/model/validate.c \
     core/model/validate.h \

@@ -10,6 +10,7 @@
 #include <abs/navigate.h>
 #include <abs/parallel.h>
 #include <abs/pipeline.h>
+#include <abs/sequence.h>
 #include <abs/stage.h>
 #include <abs/summary.h>
 #include <abs/text.h>
