@@ -25,3 +25,4 @@ include tests/Makefile.am
 include fuzz/Makefile.am
 include plugins/graph/Makefile.am
 include plugins/metrics/Makefile.am
+include plugins/seq/Makefile.am

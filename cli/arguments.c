@@ -287,7 +287,8 @@ static bool check_command(const command *run)
 {
     const uint32_t piped = count_piped(&run->inputs);
     const bool prints_report = run->report && strcmp(run->report, "-") == 0;
-    if (run->inputs.count + run->lists.count == 0 && !run->follows_plan)
+    if (run->inputs.count + run->lists.count == 0 && !run->follows_plan &&
+        !abs_pipeline_makes_up(run->pipeline))
         return complain("no input; see absconv --help");
     if (run->summarize)
         return !(run->lists.count || run->file || run->folder) ||

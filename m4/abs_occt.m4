@@ -20,8 +20,9 @@ AS_VERSION_COMPARE([$abs_found], [7.8],
     [abs_exchange="-lTKSTEP -lTKSTEPAttr -lTKSTEPBase -lTKIGES"; abs_documents="-lTKXDESTEP"],
     [abs_exchange="-lTKDESTEP -lTKDEIGES"; abs_documents=],
     [abs_exchange="-lTKDESTEP -lTKDEIGES"; abs_documents=])
-OCCT_LIBS="$abs_libdir $abs_exchange -lTKXSBase -lTKMesh -lTKShHealing -lTKTopAlgo -lTKGeomAlgo"
-OCCT_LIBS="$OCCT_LIBS -lTKBRep -lTKGeomBase -lTKG3d -lTKG2d -lTKMath -lTKernel"
+abs_base="-lTKShHealing -lTKTopAlgo -lTKGeomAlgo -lTKBRep -lTKGeomBase -lTKG3d -lTKG2d -lTKMath"
+OCCT_LIBS="$abs_libdir $abs_exchange -lTKXSBase -lTKMesh $abs_base -lTKernel"
+OCCT_MODELING_LIBS="$abs_libdir -lTKFillet -lTKBO -lTKPrim $abs_base -lTKernel"
 OCCT_TOOL_LIBS="$OCCT_LIBS $abs_documents -lTKXCAF -lTKLCAF -lTKOffset -lTKFillet -lTKBO -lTKPrim"
 
 AC_LANG_PUSH([C++])
@@ -44,5 +45,6 @@ CPPFLAGS=$abs_cppflags LIBS=$abs_libs
 AC_LANG_POP([C++])
 AC_SUBST([OCCT_CPPFLAGS])
 AC_SUBST([OCCT_LIBS])
+AC_SUBST([OCCT_MODELING_LIBS])
 AC_SUBST([OCCT_TOOL_LIBS])
 ])

@@ -187,6 +187,8 @@ static const char *name_of(const planner *by, const char *path, bool is_folder,
 
 static bool add_named(const planner *by, const char *path)
 {
+    if (abs_pipeline_makes_up(by->run->pipeline))
+        return plan_add(by->plan, by->run, (plan_entry){.is_named = true}, path, path, 0);
     char resolved[PATH_MAX];
     struct stat file = {0};
     const int error = strcmp(path, "-") == 0 || stat(path, &file) == 0 ? 0 : errno;
@@ -211,11 +213,29 @@ static bool add_listed(void *by, const char *path)
     return add_named(by, strcmp(path, "-") == 0 ? "./-" : path);
 }
 
+static int add_made_up(const planner *by)
+{
+    const command *run = by->run;
+    abs_strings names = {0};
+    bool added = abs_pipeline_enumerate(run->pipeline, &names) == ABS_OK ||
+                 complain("%s", abs_context_error(run->context));
+    const bool are_too_many = added && run->file && names.count > 1;
+    if (are_too_many)
+        added = complain("-O takes one model; use -d, or name one, such as %s", names.items[0]);
+    by->plan->is_dataset = !run->file;
+    for (uint32_t i = 0; added && i < names.count; i++)
+        added = add_named(by, names.items[i]);
+    abs_strings_clear(&names);
+    return added ? EXIT_SUCCESS : are_too_many ? EXIT_USAGE : EXIT_FAILURE;
+}
+
 int plan_build(plan *p, const command *run)
 {
     planner by = {.plan = p, .run = run};
     if (run->follows_plan)
         return plan_read(p, run, stdin) ? EXIT_SUCCESS : EXIT_FAILURE;
+    if (run->inputs.count + run->lists.count == 0)
+        return add_made_up(&by);
     if (run->root && (stat(run->root, &by.root) != 0 || !S_ISDIR(by.root.st_mode))) {
         complain("--root takes a folder, and %s is none", run->root);
         return EXIT_USAGE;

@@ -25,7 +25,8 @@ static abs_status open_places(const conversion *c)
 {
     abs_pipeline *pipeline = c->pipeline;
     struct stat file;
-    const bool is_file = strcmp(c->item->path, "-") != 0 && (c->item->member || !c->item->data);
+    const bool is_file = strcmp(c->item->path, "-") != 0 && (c->item->member || !c->item->data) &&
+                         !abs_makes_up(&pipeline->reader);
     if (is_file && stat(c->item->path, &file) != 0)
         return abs_fail(c->context, "cannot open: %s", strerror(errno));
     if (is_file && S_ISREG(file.st_mode) && !abs_file_set_add(c->context->inputs, &file))

@@ -211,6 +211,11 @@ typedef struct {
     bool split; /* whether a writer makes a file for each part */
 } stage_request;
 
+static inline bool abs_makes_up(const stage_request *reader)
+{
+    return reader->stage && reader->stage->enumerate;
+}
+
 abs_status abs_request_parse(abs_context *context, abs_stage_kind kind, const char *spec,
                              stage_request *request);
 

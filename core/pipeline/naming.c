@@ -34,9 +34,11 @@ const abs_stage *abs_stage_for_name(abs_context *context, const char *path)
     const abs_stage *reader = strip_extension(context, ABS_READER, name, &length);
     const abs_stage *unpacker =
         reader ? NULL : strip_extension(context, ABS_UNPACKER, name, &length);
-    if (!unpacker)
-        return reader;
-    return unpacker->walk ? unpacker : strip_extension(context, ABS_READER, name, &length);
+    if (unpacker && unpacker->walk)
+        return unpacker;
+    if (unpacker)
+        reader = strip_extension(context, ABS_READER, name, &length);
+    return reader && !(reader->flags & ABS_STAGE_SHARES_EXTENSION) ? reader : NULL;
 }
 
 size_t abs_stem_length(abs_context *context, const char *path)

@@ -201,6 +201,22 @@ static unsigned needs_of(const request_list *requests)
     return needs;
 }
 
+bool abs_pipeline_makes_up(const abs_pipeline *pipeline)
+{
+    return abs_makes_up(&pipeline->reader);
+}
+
+abs_status abs_pipeline_enumerate(const abs_pipeline *pipeline, abs_strings *names)
+{
+    const stage_request *reader = &pipeline->reader;
+    abs_job job;
+    if (!abs_makes_up(reader))
+        return ABS_OK;
+    const abs_status status =
+        abs_job_begin(&job, pipeline->context, reader->stage, reader->options);
+    return status == ABS_OK ? abs_job_end(&job, reader->stage->enumerate(&job, names)) : status;
+}
+
 const char *abs_pipeline_objection(const abs_pipeline *pipeline, const abs_stage *reader)
 {
     const unsigned needs = needs_of(&pipeline->filters) | needs_of(&pipeline->writers);

@@ -186,7 +186,8 @@ abs_status abs_run_reader(abs_context *context, const stage_request *request, co
                           abs_model **model, abs_strings *raised)
 {
     abs_input *input = NULL;
-    abs_status status = abs_input_open(context, item, &input);
+    const abs_item named = {.path = item->path, .data = item->path, .size = strlen(item->path)};
+    abs_status status = abs_input_open(context, abs_makes_up(request) ? &named : item, &input);
     if (status == ABS_OK)
         status = request->stage ? read_as_asked(context, request, input, model, raised)
                                 : read_by_content(context, input, model, raised);

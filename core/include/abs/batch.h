@@ -42,6 +42,12 @@ ABS_API abs_status abs_pipeline_prepare(abs_pipeline *pipeline, bool piped);
 /* Why the pipeline cannot use what this reader reads, as static text; or NULL. */
 ABS_API const char *abs_pipeline_objection(const abs_pipeline *pipeline, const abs_stage *reader);
 
+/* Whether its reader makes models up, so that its inputs are names and no files. */
+ABS_API bool abs_pipeline_makes_up(const abs_pipeline *pipeline);
+
+/* Adds the names that such a reader's options ask for. The caller clears the list. */
+ABS_API abs_status abs_pipeline_enumerate(const abs_pipeline *pipeline, abs_strings *names);
+
 /* Whether it writes any file; with a `path`, whether it writes one with that extension. */
 ABS_API bool abs_pipeline_writes(const abs_pipeline *pipeline, const char *path);
 

@@ -42,10 +42,11 @@ typedef struct abs_option {
 /* How sure a probe is that the input is in its format. */
 enum { ABS_PROBE_NO = 0, ABS_PROBE_MAYBE = 25, ABS_PROBE_YES = 100 };
 
-/* A writer's flags. */
+/* The flags of writers, and the last of readers. */
 enum {
     ABS_STAGE_REPORT = 1 << 0, /* it writes to standard output unless it is given a place */
     ABS_STAGE_SPLITS = 1 << 1, /* it has ABS_SPLIT_OPTION, and heeds abs_job_parts() */
+    ABS_STAGE_SHARES_EXTENSION = 1 << 2, /* other files have it too, so only the content tells */
 };
 
 /* A file in an archive. */
@@ -103,6 +104,10 @@ typedef struct abs_stage {
 
     /* Optional, for an unpacker of archives: goes once through a file of any size. */
     abs_status (*walk)(abs_job *job, const char *path, const abs_visitor *visitor);
+
+    /* Optional, for a reader that makes models up: adds their names, which are relative paths. Its
+     * inputs are then such names and no files, and each holds its own name as its bytes. */
+    abs_status (*enumerate)(abs_job *job, abs_strings *names);
 } abs_stage;
 
 /* The installed stages by falling priority; NULL past the last. The context owns them. */
