@@ -1,0 +1,107 @@
+/* The reader "metrics": the scores of many models, as the writer gave them, become a set. */
+#include "metrics.h"
+
+#include "json.h"
+
+#include <string.h>
+
+static const char *skip_blanks(const char *text)
+{
+    return text + strspn(text, " \t\r\n");
+}
+
+int probe_scores(const abs_input *input)
+{
+    static const char key[] = "\"" FORMAT_KEY "\"";
+    char head[256];
+    abs_input_head(input, head, sizeof head);
+    const char *at = skip_blanks(head);
+    if (*at != '{' || strncmp(at = skip_blanks(at + 1), key, strlen(key)) != 0)
+        return ABS_PROBE_NO;
+    at = skip_blanks(at + strlen(key));
+    return *at == ':' && strspn(skip_blanks(at + 1), "0123456789") ? ABS_PROBE_YES : ABS_PROBE_NO;
+}
+
+static bool copy_point(const cJSON *point, double place[3])
+{
+    if (!cJSON_IsArray(point) || cJSON_GetArraySize(point) != 3)
+        return false;
+    for (int k = 0; k < 3; k++)
+        if (!isfinite(place[k] = cJSON_GetNumberValue(cJSON_GetArrayItem(point, k))))
+            return false;
+    return true;
+}
+
+/* Moves its points to a new part. Returns what is wrong with it, or "" without memory, or NULL. */
+static const char *add_member(cJSON *member, abs_model *model)
+{
+    const double version =
+        cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(member, FORMAT_KEY));
+    const cJSON *points = cJSON_GetObjectItemCaseSensitive(member, "points"), *point = NULL;
+    if (version > FORMAT_VERSION)
+        return "is from a later release of absconv; upgrade";
+    if (version != FORMAT_VERSION)
+        return "is not from -o metrics";
+    if (cJSON_GetObjectItemCaseSensitive(member, "models"))
+        return "has the means of a set, not the scores of a model";
+    abs_part *part = abs_model_add_part(model, NULL);
+    if (!part)
+        return "";
+    part->cloud.count = (uint32_t)cJSON_GetArraySize(points);
+    if (part->cloud.count == 0)
+        return NULL;
+    double(*place)[3] = abs_cloud_add(&part->cloud, ABS_COLUMN_POINTS, ABS_VALUE_REAL, 3);
+    if (!place)
+        return "";
+    cJSON_ArrayForEach(point, points)
+    {
+        if (!copy_point(point, *place++))
+            return "has a point that is not three numbers";
+    }
+    cJSON_DeleteItemFromObjectCaseSensitive(member, "points");
+    return NULL;
+}
+
+static abs_status read_members(abs_job *job, const char *text, size_t size, abs_model *model,
+                               cJSON *members)
+{
+    for (const char *at = skip_blanks(text), *end = NULL; at < text + size; at = skip_blanks(end)) {
+        cJSON *member = cJSON_ParseWithLengthOpts(at, (size_t)(text + size - at), &end, false);
+        const char *fault = member ? add_member(member, model) : "is not valid JSON, or is cut off";
+        cJSON_AddItemToArray(members, member);
+        if (!fault)
+            continue;
+        unsigned line = 1;
+        for (const char *c = text; c < at; c++)
+            line += *c == '\n' || (*c == '\r' && c[1] != '\n');
+        return *fault ? abs_job_fail(job, "line %u %s", line, fault) : abs_job_out_of_memory(job);
+    }
+    return model->parts.count > 0 ? ABS_OK : abs_job_fail(job, "has no scores");
+}
+
+/* The core takes no model without geometry. This is the least there is, and nothing places it. */
+static bool add_placeholder(abs_model *model)
+{
+    abs_body *body = abs_part_add_body(model->parts.items[0], NULL);
+    return body && ABS_GROW(body->vertices, 1);
+}
+
+abs_status read_scores(abs_job *job, const abs_input *input, abs_model *model)
+{
+    char *text = NULL, *kept = NULL;
+    size_t size = 0;
+    cJSON *members = cJSON_CreateArray();
+    abs_status status =
+        members ? abs_input_text(job, input, "auto", &text, &size) : abs_job_out_of_memory(job);
+    if (status == ABS_OK)
+        status = read_members(job, text, size, model, members);
+    if (status == ABS_OK && !((kept = cJSON_PrintUnformatted(members)) &&
+                              abs_model_set_property(model, SCORES_PROPERTY, kept)))
+        status = abs_job_out_of_memory(job);
+    if (status == ABS_OK && !abs_model_first_cloud(model) && !add_placeholder(model))
+        status = abs_job_out_of_memory(job);
+    cJSON_free(kept);
+    cJSON_Delete(members);
+    free(text);
+    return status;
+}
