@@ -81,7 +81,7 @@ enum { ONE_SOLID, NOTHING_MINIMAL, LOOPS_ORDERED, LOOPS_SIMPLE, CRITERION_COUNT 
 
 /* For each criterion, the first fault or "". */
 typedef struct {
-    char faults[CRITERION_COUNT][96];
+    char faults[CRITERION_COUNT][256];
 } validity;
 
 bool judge_validity(const abs_job *job, const abs_model *model, validity *result);

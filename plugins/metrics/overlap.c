@@ -197,15 +197,29 @@ static bool cast(caster *c, double rows, unsigned threads, overlap *sum)
     return whole;
 }
 
+static bool are_apart(const box *a, const box *b)
+{
+    for (int k = 0; k < 3; k++)
+        if (a->high[k] <= b->low[k] || b->high[k] <= a->low[k])
+            return true;
+    return false;
+}
+
 bool measure_overlap(const abs_job *job, const triangle_list solids[2], overlap *result)
 {
     enum { TRIAL_ROWS = 64 };
     caster c = {0};
-    box around = EMPTY_BOX;
+    box own[2] = {EMPTY_BOX, EMPTY_BOX};
     bool whole = true;
     for (int owner = 0; owner < 2; owner++)
         for (uint32_t i = 0; i < solids[owner].corners.count; i++)
-            enclose(&around, solids[owner].corners.items[i].position);
+            enclose(&own[owner], solids[owner].corners.items[i].position);
+    *result = (overlap){.united = 1};
+    if (are_apart(&own[0], &own[1]))
+        return true;
+    box around = own[0];
+    enclose(&around, own[1].low);
+    enclose(&around, own[1].high);
     for (int owner = 0; owner < 2; owner++)
         for (uint32_t i = 0; whole && i < solids[owner].corners.count; i += 3)
             whole = add_facet(&c, &around, solids[owner].corners.items + i, owner);

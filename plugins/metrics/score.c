@@ -46,8 +46,8 @@ static abs_status do_without(abs_job *job, abs_status status, const char *measur
     return status == ABS_DECLINED ? ABS_OK : status;
 }
 
-/* Leaves the model as it is if the reader refuses its sequence. */
-static abs_status build(abs_job *job, abs_model **model, validity *found)
+/* ABS_DECLINED, with the job's error, if the reader refuses the model's sequence. */
+static abs_status build(abs_job *job, abs_model **model)
 {
     const char *text = abs_model_property(*model, ABS_PROPERTY_SEQUENCE);
     if (!text || has_surface(*model))
@@ -60,13 +60,26 @@ static abs_status build(abs_job *job, abs_model **model, validity *found)
     if (!file || fclose(file) != 0 || !written)
         return path ? abs_job_fail(job, "cannot write %s; set TMPDIR", path) : ABS_FAILED;
     abs_model *built = NULL;
-    if (abs_job_read(job, "seq", path, &built) != ABS_OK) {
-        snprintf(found->faults[ONE_SOLID], sizeof *found->faults, "%s", abs_job_error(job));
-        return ABS_OK;
-    }
+    if (abs_job_read(job, "seq", path, &built) != ABS_OK)
+        return ABS_DECLINED;
     abs_model_free(*model);
     *model = built;
     return ABS_OK;
+}
+
+static bool wants_shapes(const abs_job *job)
+{
+    return wants(job, "iou") || wants(job, "chamfer");
+}
+
+static abs_status build_pair(abs_job *job, model_pair *pair, validity *found)
+{
+    const abs_status status = build(job, &pair->model);
+    if (status == ABS_DECLINED)
+        snprintf(found->faults[ONE_SOLID], sizeof *found->faults, "%s", abs_job_error(job));
+    if (status != ABS_OK || !pair->reference || !wants_shapes(job))
+        return status == ABS_DECLINED ? ABS_OK : status;
+    return do_without(job, build(job, &pair->reference), "solid of the reference");
 }
 
 static abs_status find_iou(abs_job *job, const subject subjects[2], double *iou)
@@ -127,7 +140,7 @@ static abs_status find_scores(abs_job *job, model_pair *pair, scores *s)
     if (pair->reference && wants(job, "accuracy") &&
         measure_accuracy(job, pair, s->accuracy) != ABS_OK)
         return ABS_FAILED;
-    if (abs_job_flag(job, "build") && build(job, &pair->model, &s->validity) != ABS_OK)
+    if (abs_job_flag(job, "build") && build_pair(job, pair, &s->validity) != ABS_OK)
         return ABS_FAILED;
     s->is_judged = wants(job, "validity") &&
                    ((abs_model_layers(pair->model) & ABS_LAYER_BREP) || !has_surface(pair->model));
@@ -196,7 +209,7 @@ abs_status score_model(abs_job *job, const abs_model *given, cJSON *root)
 {
     model_pair pair;
     scores s = {.accuracy = {NAN, NAN, NAN, NAN}, .iou = NAN, .chamfer = NAN};
-    abs_status status = open_pair(job, given, !wants(job, "iou") && !wants(job, "chamfer"), &pair);
+    abs_status status = open_pair(job, given, !wants_shapes(job), &pair);
     if (status == ABS_OK)
         status = find_scores(job, &pair, &s);
     if (status == ABS_OK && !add_scores(root, &pair, &s))

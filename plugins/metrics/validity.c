@@ -18,11 +18,18 @@ typedef struct {
     validity *result;
 } judge;
 
-/* How the faces of a body hang together. The two ends of edge i are 2 i and 2 i + 1. */
+/* The two ends of edge i are 2 i and 2 i + 1. */
+typedef struct {
+    bool is_set;
+    uint32_t face, end;
+} corner;
+
+/* How the faces of a solid hang together. */
 typedef struct {
     uint32_t (*uses)[2]; /* of each edge: against it and along it */
-    uint32_t *fans;      /* for each end, another that a corner of a face joins it to */
-    uint32_t *vertex_fans, *face_uses;
+    uint32_t *fans;      /* for each end, another that faces join it to */
+    corner *corners;     /* the last that was seen at each vertex */
+    uint32_t *face_uses;
 } fabric;
 
 ABS_PRINTF(3, 4) static void breach(validity *result, int criterion, const char *format, ...)
@@ -53,19 +60,31 @@ static void judge_loop(const judge *j, uint32_t face, abs_index_list loop, doubl
     }
 }
 
+/* Within the tolerance of a vertex, edges may do as they like. */
+static double widest_tolerance(const abs_body *body, abs_index_list loop)
+{
+    const double *stated =
+        abs_body_find_attribute(body, ABS_VERTEX, ABS_ATTRIBUTE_TOLERANCE, ABS_VALUE_REAL, 1);
+    double widest = 0;
+    for (uint32_t i = 0; stated && i < loop.count; i++)
+        widest = greater(stated[abs_halfedge_start(body, loop.items[i])], widest);
+    return widest;
+}
+
 static bool judge_face(const judge *j, abs_shape *shape, uint32_t face, double diagonal)
 {
     const uint32_t id = j->first[ABS_FACE] + face;
     const double area = j->survey->faces[face].size;
-    double perimeter = 0;
+    double perimeter = 0, width = crossing_width * diagonal;
     bool crosses = false;
-    for (uint32_t i = 0; i < j->body->faces.items[face].loops.count; i++)
+    for (uint32_t i = 0; i < j->body->faces.items[face].loops.count; i++) {
         judge_loop(j, face, loop_of(j->body, face, i), &perimeter);
+        width = greater(2 * widest_tolerance(j->body, loop_of(j->body, face, i)), width);
+    }
     if (2 * area < j->minimal * perimeter)
         breach(j->result, NOTHING_MINIMAL, "face %" PRIu32 " is only %.3g wide", id,
                2 * area / perimeter);
-    if (!j->result->faults[LOOPS_SIMPLE][0] &&
-        !find_crossing(shape, face, crossing_width * diagonal, &crosses))
+    if (!j->result->faults[LOOPS_SIMPLE][0] && !find_crossing(shape, face, width, &crosses))
         return false;
     if (crosses)
         breach(j->result, LOOPS_SIMPLE, "the loops of face %" PRIu32 " cross", id);
@@ -81,17 +100,27 @@ static uint32_t root_of(uint32_t *links, uint32_t at)
     return at;
 }
 
-static void weave_loop(const abs_body *body, abs_index_list loop, bool forward, const fabric *f)
+static void join(uint32_t *links, uint32_t a, uint32_t b)
 {
-    uint32_t arrival = ABS_NONE;
-    for (size_t i = 0; i < 2 * (size_t)loop.count; i++) { /* twice, to get past its start */
-        const abs_halfedge use = body->halfedges.items[loop.items[i % loop.count]];
+    links[root_of(links, a)] = root_of(links, b);
+}
+
+/* All the ends that a face has at one vertex are joined: a hole may touch its face's border. */
+static void weave_loop(const abs_body *body, abs_face_use side, abs_index_list loop,
+                       const fabric *f)
+{
+    for (uint32_t i = 0; i < loop.count; i++) {
+        const abs_halfedge use = body->halfedges.items[loop.items[i]];
+        const abs_edge edge = body->edges.items[use.edge];
         if (abs_edge_is_degenerate(body, use.edge))
             continue;
-        f->uses[use.edge][use.forward == forward] += i < loop.count;
-        if (arrival != ABS_NONE)
-            f->fans[root_of(f->fans, arrival)] = root_of(f->fans, 2 * use.edge + !use.forward);
-        arrival = 2 * use.edge + use.forward;
+        f->uses[use.edge][use.forward == side.forward]++;
+        for (uint32_t k = 0; k < 2; k++) {
+            corner *last = &f->corners[k ? edge.end : edge.start];
+            if (last->is_set && last->face == side.face)
+                join(f->fans, last->end, 2 * use.edge + k);
+            *last = (corner){true, side.face, 2 * use.edge + k};
+        }
     }
 }
 
@@ -102,7 +131,7 @@ static void weave_shell(const abs_body *body, uint32_t shell, const fabric *f)
         const abs_face_use side = body->shell_faces.items[i];
         f->face_uses[side.face]++;
         for (uint32_t l = 0; l < body->faces.items[side.face].loops.count; l++)
-            weave_loop(body, loop_of(body, side.face, l), side.forward, f);
+            weave_loop(body, side, loop_of(body, side.face, l), f);
     }
 }
 
@@ -116,13 +145,10 @@ static void judge_edge(const judge *j, uint32_t edge, const fabric *f)
         breach(j->result, ONE_SOLID, "%" PRIu32 " faces meet at edge %" PRIu32, count, id);
     else if (f->uses[edge][0] != f->uses[edge][1])
         breach(j->result, ONE_SOLID, "the faces at edge %" PRIu32 " are not oriented alike", id);
-    for (uint32_t k = 0; k < 2 && count > 0; k++) {
-        const uint32_t fan = root_of(f->fans, 2 * edge + k) + 1;
-        if (f->vertex_fans[ends[k]] && f->vertex_fans[ends[k]] != fan)
-            f->vertex_fans[ends[k]] = ABS_NONE;
-        else
-            f->vertex_fans[ends[k]] = fan;
-    }
+    for (uint32_t k = 0; k < 2 && count == 2; k++)
+        if (root_of(f->fans, 2 * edge + k) != root_of(f->fans, f->corners[ends[k]].end))
+            breach(j->result, ONE_SOLID, "the solid touches itself at vertex %" PRIu32,
+                   j->first[ABS_VERTEX] + ends[k]);
 }
 
 static bool judge_manifold(const judge *j)
@@ -130,10 +156,10 @@ static bool judge_manifold(const judge *j)
     const abs_body *body = j->body;
     const size_t edges = body->edges.count;
     const fabric f = {calloc(edges + 1, sizeof *f.uses), calloc(2 * edges + 1, sizeof *f.fans),
-                      calloc((size_t)body->vertices.count + 1, sizeof *f.vertex_fans),
+                      calloc((size_t)body->vertices.count + 1, sizeof *f.corners),
                       calloc((size_t)body->faces.count + 1, sizeof *f.face_uses)};
     const abs_range shells = body->solids.items[0].shells;
-    const bool whole = f.uses && f.fans && f.vertex_fans && f.face_uses;
+    const bool whole = f.uses && f.fans && f.corners && f.face_uses;
     for (uint32_t i = 0; whole && i < 2 * edges; i++)
         f.fans[i] = i;
     for (uint32_t i = 0; whole && i < shells.count; i++)
@@ -144,13 +170,9 @@ static bool judge_manifold(const judge *j)
                    f.face_uses[i] ? "lies within" : "is not part of");
     for (uint32_t i = 0; whole && i < edges; i++)
         judge_edge(j, i, &f);
-    for (uint32_t i = 0; whole && i < body->vertices.count; i++)
-        if (f.vertex_fans[i] == ABS_NONE)
-            breach(j->result, ONE_SOLID, "the solid touches itself at vertex %" PRIu32,
-                   j->first[ABS_VERTEX] + i);
     free(f.uses);
     free(f.fans);
-    free(f.vertex_fans);
+    free(f.corners);
     free(f.face_uses);
     return whole;
 }

@@ -194,7 +194,9 @@ def _clouds_of(shapes: Iterable[Shape], threads: int, options: dict[str, Any]) -
     for shape in shapes:
         if not isinstance(shape, Model):
             yield _points_of(shape)
-        elif found := evaluate(shape, threads=threads, with_=[], points=True, **options).get("points"):
+        elif found := evaluate(shape, threads=threads, with_=[], points=True, **options).get(
+            "points"
+        ):
             yield _points_of(found)
 
 
