@@ -439,7 +439,7 @@ def test_sequences_and_labels_come_from_files():
     found = json.loads(text)
     assert (found["valid"], found["feature_operations"]) == (True, 0.8)
     assert found["iou"] == pytest.approx(5 / 8, abs=1e-4)
-    indented = json.dumps(found, indent=2).replace("\n", "\r\n")
+    indented = json.dumps(found, indent=2, sort_keys=True).replace("\n", "\r\n")
     (total,) = lines_of("-o", "metrics", "-", input=(indented * 2).encode("utf-16"))
     assert total["valid"] == {"mean": 1, "median": 1, "count": 2}
     succeed("-f", "transfer:reference=truth.h5", "-O", "out.h5", FIXTURES / "box.brep")

@@ -1,6 +1,8 @@
 /* The reader "metrics": the scores of many models, as the writer gave them, become a set. */
 #include "metrics.h"
 
+#include <abs/measure.h>
+
 #include "json.h"
 
 #include <string.h>
@@ -13,13 +15,13 @@ static const char *skip_blanks(const char *text)
 int probe_scores(const abs_input *input)
 {
     static const char key[] = "\"" FORMAT_KEY "\"";
-    char head[256];
+    char head[4096];
     abs_input_head(input, head, sizeof head);
-    const char *at = skip_blanks(head);
-    if (*at != '{' || strncmp(at = skip_blanks(at + 1), key, strlen(key)) != 0)
+    const char *start = skip_blanks(head), *found = strstr(start, key);
+    const char *colon = found ? skip_blanks(found + strlen(key)) : "";
+    if (*start != '{' || *colon != ':' || !strspn(skip_blanks(colon + 1), "0123456789"))
         return ABS_PROBE_NO;
-    at = skip_blanks(at + strlen(key));
-    return *at == ':' && strspn(skip_blanks(at + 1), "0123456789") ? ABS_PROBE_YES : ABS_PROBE_NO;
+    return found == skip_blanks(start + 1) ? ABS_PROBE_YES : ABS_PROBE_MAYBE; /* as if sorted */
 }
 
 static bool copy_point(const cJSON *point, double place[3])
@@ -59,13 +61,13 @@ static const char *add_member(cJSON *member, abs_model *model)
             return "has a point that is not three numbers";
     }
     cJSON_DeleteItemFromObjectCaseSensitive(member, "points");
-    return NULL;
+    return abs_part_bounds(part, true, part->bounds) ? NULL : "";
 }
 
 static abs_status read_members(abs_job *job, const char *text, size_t size, abs_model *model,
                                cJSON *members)
 {
-    for (const char *at = skip_blanks(text), *end = NULL; at < text + size; at = skip_blanks(end)) {
+    for (const char *at = skip_blanks(text), *end = at; at < text + size; at = skip_blanks(end)) {
         cJSON *member = cJSON_ParseWithLengthOpts(at, (size_t)(text + size - at), &end, false);
         const char *fault = member ? add_member(member, model) : "is not valid JSON, or is cut off";
         cJSON_AddItemToArray(members, member);
@@ -91,8 +93,9 @@ abs_status read_scores(abs_job *job, const abs_input *input, abs_model *model)
     char *text = NULL, *kept = NULL;
     size_t size = 0;
     cJSON *members = cJSON_CreateArray();
-    abs_status status =
-        members ? abs_input_text(job, input, "auto", &text, &size) : abs_job_out_of_memory(job);
+    if (!members)
+        return abs_job_out_of_memory(job);
+    abs_status status = abs_input_text(job, input, "auto", &text, &size);
     if (status == ABS_OK)
         status = read_members(job, text, size, model, members);
     if (status == ABS_OK && !((kept = cJSON_PrintUnformatted(members)) &&

@@ -140,9 +140,9 @@ static bool add_divergence(abs_job *job, cJSON *root, const cloud_set sets[2])
 
 static bool add_matches(const abs_job *job, cJSON *root, const cloud_set sets[2])
 {
-    match *matches[2] = {calloc(sets[0].count, sizeof(match)),
-                         calloc(sets[1].count, sizeof(match))};
-    bool *is_covered = calloc(sets[1].count, sizeof *is_covered);
+    match *matches[2] = {calloc((size_t)sets[0].count + 1, sizeof(match)),
+                         calloc((size_t)sets[1].count + 1, sizeof(match))};
+    bool *is_covered = calloc((size_t)sets[1].count + 1, sizeof *is_covered);
     const bool whole = matches[0] && matches[1] && is_covered && match_sets(job, sets, matches);
     double covered = 0, sum = 0;
     for (uint32_t i = 0; whole && i < sets[0].count; i++)

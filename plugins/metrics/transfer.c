@@ -182,9 +182,22 @@ static void warn_if_apart(abs_job *job, const subject subjects[2])
         abs_job_warn(job, "its reference has another size or place; scale=each fits them together");
 }
 
-static abs_status prepare(abs_job *job, const model_pair *pair, election *e)
+static abs_status store_all(abs_job *job, const election *e, abs_model *model)
+{
+    abs_status status = detach_reference(model) ? ABS_OK : abs_job_out_of_memory(job);
+    for (abs_placed at = {0}; status == ABS_OK && abs_next_instance(model, &at);)
+        if (at.body->faces.count > 0)
+            status = store(job, e, at.part->bodies.items[at.instance->body],
+                           e->outcomes + at.first[ABS_FACE], is_first_instance(&at));
+    return status;
+}
+
+static abs_status transfer(abs_job *job, const model_pair *pair, election *e, abs_model *model)
 {
     subject subjects[2];
+    if (!pair->reference)
+        return abs_job_fail(
+            job, "transfer needs a model with labels, as in transfer:reference=rebuilt.h5");
     if (!abs_model_has_faces(pair->model))
         return abs_job_fail(job, "has no faces, which transfer needs");
     if (read_names(job, e) != ABS_OK || gather_labels(job, pair->reference, e) != ABS_OK ||
@@ -196,7 +209,8 @@ static abs_status prepare(abs_job *job, const model_pair *pair, election *e)
         return abs_job_fail(job, "its reference has no face of any area");
     if (strcmp(abs_job_text(job, "scale"), "none") == 0)
         warn_if_apart(job, subjects);
-    return vote(e, pair->model, abs_job_threads(job)) ? ABS_OK : abs_job_out_of_memory(job);
+    return vote(e, pair->model, abs_job_threads(job)) ? store_all(job, e, model)
+                                                      : abs_job_out_of_memory(job);
 }
 
 abs_status transfer_labels(abs_job *job, abs_model *model)
@@ -205,18 +219,7 @@ abs_status transfer_labels(abs_job *job, abs_model *model)
     election e = {.voters = (uint32_t)abs_job_integer(job, "n")};
     abs_status status = open_pair(job, model, false, &pair);
     if (status == ABS_OK)
-        status =
-            pair.reference
-                ? prepare(job, &pair, &e)
-                : abs_job_fail(
-                      job,
-                      "transfer needs a model with labels, as in transfer:reference=rebuilt.h5");
-    if (status == ABS_OK && !detach_reference(model))
-        status = abs_job_out_of_memory(job);
-    for (abs_placed at = {0}; status == ABS_OK && abs_next_instance(model, &at);)
-        if (at.body->faces.count > 0)
-            status = store(job, &e, at.part->bodies.items[at.instance->body],
-                           e.outcomes + at.first[ABS_FACE], is_first_instance(&at));
+        status = transfer(job, &pair, &e, model);
     free(e.text);
     free_triangles(&e.own);
     free_triangles(&e.source);
