@@ -119,12 +119,10 @@ def test_a_sequence_without_a_solid_has_its_accuracy_and_is_invalid():
 
 
 def test_a_sequence_is_built_on_request():
-    if "seq" not in {stage.name for stage in absconv.stages()}:
-        with pytest.raises(absconv.Error, match="the reader seq is not installed"):
-            metrics.validity(TRUTH, build=True)
-        return
     assert metrics.validity(sequence([block()], [hole()]), build=True)["valid"]
-    assert not metrics.validity(sequence([block(L1=0)]), build=True)["valid"]
+    assert not metrics.validity(
+        sequence([block(), BALL | {"param": BALL["param"] | {"L1": 2, "T_x": 9}}]), build=True
+    )["valid"]
 
 
 # --- Validity ---

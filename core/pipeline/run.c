@@ -70,7 +70,7 @@ static abs_status validate(abs_job *job, const abs_model *model)
     warn_of(job, found.open_loops, "loops that do not close");
     warn_of(job, found.wrong_mates, "half-edges with wrong mates");
     warn_of(job, found.missing_geometry, "entities without a curve or surface");
-    if (!abs_model_layers(model))
+    if (!abs_model_layers(model) && !(job->stage->flags & ABS_STAGE_DATA_ONLY))
         return abs_job_fail(job, "holds no B-rep geometry");
     return ABS_OK;
 }
@@ -230,6 +230,8 @@ abs_status abs_require_layers(abs_context *context, const abs_stage *stage, unsi
     const unsigned layers = abs_model_layers(model), missing = needs & ~layers;
     if (!missing)
         return ABS_OK;
+    if (!layers)
+        return abs_fail(context, "has no geometry, which %s needs", stage->name);
     if (missing & ABS_LAYER_BREP)
         return abs_fail(context, "is only %s, and %s needs a B-rep, as in a STEP file",
                         layers & ABS_LAYER_MESH ? "a mesh" : "a point cloud", stage->name);

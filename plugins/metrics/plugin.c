@@ -84,6 +84,7 @@ static const abs_stage reader = {
     .extensions = "metrics.json",
     .makes = ABS_LAYER_POINTS,
     .probe = probe_scores,
+    .flags = ABS_STAGE_DATA_ONLY,
     .read = read_scores,
 };
 

@@ -81,13 +81,6 @@ static abs_status read_members(abs_job *job, const char *text, size_t size, abs_
     return model->parts.count > 0 ? ABS_OK : abs_job_fail(job, "has no scores");
 }
 
-/* The core takes no model without geometry. This is the least there is, and nothing places it. */
-static bool add_placeholder(abs_model *model)
-{
-    abs_body *body = abs_part_add_body(model->parts.items[0], NULL);
-    return body && ABS_GROW(body->vertices, 1);
-}
-
 abs_status read_scores(abs_job *job, const abs_input *input, abs_model *model)
 {
     char *text = NULL, *kept = NULL;
@@ -100,8 +93,6 @@ abs_status read_scores(abs_job *job, const abs_input *input, abs_model *model)
         status = read_members(job, text, size, model, members);
     if (status == ABS_OK && !((kept = cJSON_PrintUnformatted(members)) &&
                               abs_model_set_property(model, SCORES_PROPERTY, kept)))
-        status = abs_job_out_of_memory(job);
-    if (status == ABS_OK && !abs_model_first_cloud(model) && !add_placeholder(model))
         status = abs_job_out_of_memory(job);
     cJSON_free(kept);
     cJSON_Delete(members);

@@ -66,6 +66,8 @@ static abs_status check_without_brep(abs_job *job, const settings *asked, const 
     static const char *const exact_only[] = {"type", "degree", "curvature", "distance", "tangent"};
     const char *lacking = NULL;
     size_t count = 0;
+    if (!abs_model_layers(model))
+        return abs_job_fail(job, "has no geometry to sample");
     if (!(abs_model_layers(model) & ABS_LAYER_MESH))
         return abs_job_fail(job, "is only a point cloud, and has no faces to sample");
     for (size_t i = 0; i < ABS_COUNT_OF(exact_only); i++)

@@ -37,3 +37,6 @@ plugins_seq_engine_la_LIBADD = core/libabs.la $(OCCT_MODELING_LIBS)
 EXTRA_plugins_seq_engine_la_DEPENDENCIES = plugins/seq.la
 endif
 endif
+
+PYTHON_TESTS += tests/test_sequences.py
+EXTRA_DIST += bench/sequences.py tests/sequences.py

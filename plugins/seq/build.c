@@ -200,6 +200,8 @@ static void warn_of_oddities(const builder *b, const workpiece_facts *facts)
 {
     if (facts->solids > 1)
         abs_job_warn(b->job, "the sequence gives %u solids, not one", (unsigned)facts->solids);
+    else if (!facts->is_manifold)
+        abs_job_warn(b->job, "the solid touches itself at an edge or a vertex");
     for (uint32_t i = 0; i < b->sequence.count; i++)
         if (!(facts->operations >> i & 1))
             abs_job_warn(b->job, "%s leaves no face", title_of_operation(&b->sequence, i).text);

@@ -13,6 +13,7 @@
 #include <BRepFilletAPI_MakeChamfer.hxx>
 #include <BRepFilletAPI_MakeFillet.hxx>
 #include <BRepGProp.hxx>
+#include <BRepLib.hxx>
 #include <BRepPrimAPI_MakeCone.hxx>
 #include <BRepPrimAPI_MakePrism.hxx>
 #include <BRepPrimAPI_MakeSphere.hxx>
@@ -114,11 +115,22 @@ TopoDS_Shape solidOf(const piece &p)
     return BRepPrimAPI_MakePrism(base.Face(), gp_Vec(xyz(times(p.height, p.axis))), true).Shape();
 }
 
+// The kernel would else project an edge onto its plane each time that it needs the 2D curve.
+const TopoDS_Shape &withPlaneCurves(const TopoDS_Shape &shape)
+{
+    for (TopExp_Explorer face(shape, TopAbs_FACE); face.More(); face.Next())
+        for (TopExp_Explorer edge(face.Current(), TopAbs_EDGE); edge.More(); edge.Next())
+            BRepLib::BuildPCurveForEdgeOnPlane(TopoDS::Edge(edge.Current()),
+                                               TopoDS::Face(face.Current()));
+    return shape;
+}
+
 TopTools_ListOfShape solidsOf(const piece *pieces, uint32_t count, Operations &operations)
 {
     TopTools_ListOfShape solids;
     for (const piece *p = pieces; p < pieces + count; p++)
-        for (TopExp_Explorer it(solids.Append(solidOf(*p)), TopAbs_FACE); it.More(); it.Next())
+        for (TopExp_Explorer it(solids.Append(withPlaneCurves(solidOf(*p))), TopAbs_FACE);
+             it.More(); it.Next())
             operations.Bind(it.Current(), static_cast<int>(p->operation));
     return solids;
 }
@@ -159,7 +171,8 @@ workpiece *combined(BRepAlgoAPI_BooleanOperation &boolean, const TopTools_ListOf
     const workpiece split = carried(operations, boolean, boolean.Shape(), last);
     ShapeUpgrade_UnifySameDomain unify(split.shape);
     unify.Build();
-    return new workpiece(carried(split.operations, *unify.History(), unify.Shape(), last));
+    return new workpiece(
+        carried(split.operations, *unify.History(), withPlaneCurves(unify.Shape()), last));
 }
 
 workpiece *unite(const piece *pieces, uint32_t count)
@@ -238,10 +251,12 @@ sharp_edge describeEdge(const TopoDS_Edge &edge, const Users &edgesAt)
         return vec_at(curve.Value(first + share * (curve.LastParameter() - first)).XYZ().GetData());
     };
     sharp_edge result = {at(0), at(0.5), at(1), curve.GetType() == GeomAbs_Line, INFINITY};
-    for (TopExp_Explorer it(edge, TopAbs_VERTEX); it.More(); it.Next())
-        for (const TopoDS_Shape &other : edgesAt.FindFromKey(it.Current()))
+    for (TopExp_Explorer it(edge, TopAbs_VERTEX); it.More(); it.Next()) {
+        const TopTools_ListOfShape &edges = edgesAt.FindFromKey(it.Current());
+        for (const TopoDS_Shape &other : edges)
             if (!other.IsSame(edge))
-                result.room = std::min(result.room, lengthOf(other));
+                result.room = std::min(result.room, edges.Extent() == 3 ? lengthOf(other) : 0);
+    }
     return result;
 }
 
@@ -272,11 +287,39 @@ void measureFace(const TopoDS_Shape &face, workpiece_facts &facts)
     facts.narrowest_face = std::min(facts.narrowest_face, 2 * properties.Mass() / perimeter);
 }
 
+// Whether each of a vertex's edges can be reached from the first, across their faces.
+bool hasOneFan(const TopTools_ListOfShape &edges, const Users &facesAt)
+{
+    Shapes reached, faces;
+    reached.Add(edges.First());
+    for (int i = 1; i <= reached.Extent(); i++) {
+        for (const TopoDS_Shape &face : facesAt.FindFromKey(reached(i)))
+            faces.Add(face);
+        for (const TopoDS_Shape &edge : edges)
+            for (const TopoDS_Shape &face : facesAt.FindFromKey(edge))
+                if (faces.Contains(face))
+                    reached.Add(edge);
+    }
+    return reached.Extent() == edges.Extent();
+}
+
+bool isManifold(const TopoDS_Shape &shape)
+{
+    Users facesAt, edgesAt;
+    TopExp::MapShapesAndAncestors(shape, TopAbs_EDGE, TopAbs_FACE, facesAt);
+    TopExp::MapShapesAndUniqueAncestors(shape, TopAbs_VERTEX, TopAbs_EDGE, edgesAt);
+    return std::all_of(facesAt.cbegin(), facesAt.cend(),
+                       [](const auto &faces) { return faces.Extent() <= 2; }) &&
+           std::all_of(edgesAt.cbegin(), edgesAt.cend(),
+                       [&](const auto &edges) { return hasOneFan(edges, facesAt); });
+}
+
 bool describe(const workpiece *w, workpiece_facts *facts)
 {
     return guarded([&] {
         facts->solids = partsOf(w->shape, TopAbs_SOLID).Extent();
         facts->shells = partsOf(w->shape, TopAbs_SHELL).Extent();
+        facts->is_manifold = isManifold(w->shape);
         facts->shortest_edge = facts->narrowest_face = INFINITY;
         const Shapes faces = partsOf(w->shape, TopAbs_FACE);
         bool whole = true;

@@ -13,13 +13,17 @@ typedef struct workpiece workpiece;
 typedef struct {
     vec start, middle, end;
     bool is_straight;
-    double room; /* the length of the shortest edge that leaves it */
+
+    /* The length of the shortest edge that leaves it; or 0 unless three edges meet at each of its
+     * ends, as a blend there can crash the kernel. */
+    double room;
 } sharp_edge;
 
 typedef ABS_ARRAY(sharp_edge) sharp_edges;
 
 typedef struct {
     uint32_t solids, shells;
+    bool is_manifold;
     double shortest_edge, narrowest_face; /* the latter as twice its area over its perimeter */
     uint64_t operations;                  /* a bit for each one that has a face */
     ABS_ARRAY(int64_t) face_operations;

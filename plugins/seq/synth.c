@@ -37,7 +37,8 @@ static workpiece *if_sound(const builder *b, workpiece *w, uint32_t operations, 
 {
     workpiece_facts facts = {0};
     const bool is_sound = w && b->kernel->describe(w, &facts) && facts.solids == 1 &&
-                          facts.shells == 1 && facts.operations + 1 == UINT64_C(1) << operations &&
+                          facts.shells == 1 && facts.is_manifold &&
+                          facts.operations + 1 == UINT64_C(1) << operations &&
                           facts.shortest_edge >= least_edge * ABS_LEVEL_SIZE &&
                           facts.narrowest_face >= least_width * ABS_LEVEL_SIZE &&
                           (is_checked || b->kernel->is_valid(w));

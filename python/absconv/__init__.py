@@ -1,6 +1,6 @@
 """CAD models as data: exact point clouds, meshes and topology, from STEP and ABS HDF5 files."""
 
-from . import part_processor, sampler, utils
+from . import metrics, part_processor, sampler, utils
 from ._library import lib as _lib
 from .errors import Error, ModelWarning, NotFoundError, UsageError
 from .layers import Cloud, Mesh
@@ -30,6 +30,7 @@ __all__ = [
     "convert",
     "get_mesh",
     "load",
+    "metrics",
     "part_processor",
     "poisson_disk_downsample",
     "read_meshes",

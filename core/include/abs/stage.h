@@ -42,11 +42,12 @@ typedef struct abs_option {
 /* How sure a probe is that the input is in its format. */
 enum { ABS_PROBE_NO = 0, ABS_PROBE_MAYBE = 25, ABS_PROBE_YES = 100 };
 
-/* The flags of writers, and the last of readers. */
+/* The flags of writers, and the last two of readers. */
 enum {
     ABS_STAGE_REPORT = 1 << 0, /* it writes to standard output unless it is given a place */
     ABS_STAGE_SPLITS = 1 << 1, /* it has ABS_SPLIT_OPTION, and heeds abs_job_parts() */
     ABS_STAGE_SHARES_EXTENSION = 1 << 2, /* other files have it too, so only the content tells */
+    ABS_STAGE_DATA_ONLY = 1 << 3,        /* its models may have properties and no geometry */
 };
 
 /* A file in an archive. */
