@@ -50,10 +50,15 @@ def converted(bench: Bench, source: Path, version: int) -> Path:
     return bench.output.rename(bench.scratch / f"{source.stem}-{version}.h5")
 
 
-def against_reference(bench: Bench, sources: list[Path]) -> Iterator[Figure]:
+def built_package(bench: Bench) -> Any:
     sys.path.insert(0, str(bench.build / "python/package"))
     package = import_module("absconv")
     warnings.simplefilter("ignore", package.ModelWarning)
+    return package
+
+
+def against_reference(bench: Bench, sources: list[Path]) -> Iterator[Figure]:
+    package = built_package(bench)
 
     def compare(name: str, paths: list[Path], measure: Measure, goal: float) -> Figure:
         ours, theirs = zip(

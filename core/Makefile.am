@@ -15,6 +15,7 @@ absinclude_HEADERS = \
     core/include/abs/evaluate.h \
     core/include/abs/flat.h \
     core/include/abs/geometry.h \
+    core/include/abs/graph.h \
     core/include/abs/measure.h \
     core/include/abs/mesh.h \
     core/include/abs/model.h \
@@ -70,8 +71,10 @@ core_libabs_la_SOURCES = \
     core/model/compare.c \
     core/model/copy.c \
     core/model/flat.c \
+    core/model/graph.c \
     core/model/instance.c \
     core/model/internal.h \
+    core/model/join.c \
     core/model/mesh.c \
     core/model/model.c \
     core/model/navigate.c \
@@ -82,6 +85,7 @@ core_libabs_la_SOURCES = \
     core/model/validate.h \
     core/model/validate_cloud.c \
     core/model/validate_geometry.c \
+    core/model/validate_graph.c \
     core/model/validate_mesh.c \
     core/model/weld.c \
     core/pipeline/archive.c \

@@ -200,13 +200,13 @@ double abs_region_estimate_area(const abs_region *region)
     return in.sums.area;
 }
 
-void abs_region_integrate(const abs_region *region, face_integrals *result)
+static void integrate(const abs_region *region, bool moments, face_integrals *result)
 {
     static const accuracy ladder[] = {{&gauss3, 1}, {&gauss5, 1}, {&gauss8, 1},
                                       {&gauss8, 2}, {&gauss8, 4}, {&gauss8, 8}};
     const size_t patience = 500000; /* evaluations; the next rung takes four times as many */
     integrator in;
-    begin(&in, region, true);
+    begin(&in, region, moments);
     run(&in, ladder[0]);
     for (size_t rung = 1; rung < ABS_COUNT_OF(ladder) && in.evaluations < patience; rung++) {
         const face_integrals before = in.sums;
@@ -217,4 +217,16 @@ void abs_region_integrate(const abs_region *region, face_integrals *result)
             break;
     }
     *result = in.sums;
+}
+
+void abs_region_integrate(const abs_region *region, face_integrals *result)
+{
+    integrate(region, true, result);
+}
+
+double abs_region_area(const abs_region *region)
+{
+    face_integrals sums;
+    integrate(region, false, &sums);
+    return sums.area;
 }

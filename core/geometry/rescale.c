@@ -43,6 +43,42 @@ static void rescale_columns(const abs_cloud *cloud, const abs_similarity *by)
     }
 }
 
+/* Returns how many doubles the feature has. */
+static size_t find_doubles(const abs_graph *graph, const char *name, const abs_feature **found)
+{
+    *found = abs_graph_find(graph, name);
+    return *found && (*found)->type == ABS_NUMBER_DOUBLE
+               ? abs_graph_row_count(graph, (*found)->rows) * abs_feature_width(*found)
+               : 0;
+}
+
+static void rescale_grid(const abs_graph *graph, const char *name, const abs_similarity *by)
+{
+    const abs_feature *grid = NULL;
+    const size_t count = find_doubles(graph, name, &grid);
+    size_t channels = 0;
+    for (int axis = 0; count > 0 && axis < ABS_MAX_FEATURE_RANK && grid->shape[axis] > 0; axis++)
+        channels = grid->shape[axis];
+    for (size_t i = 0; channels >= 3 && i < count; i += channels)
+        move_point(by, (double *)grid->values + i);
+}
+
+static void rescale_sizes(const abs_graph *graph, const char *name, double factor)
+{
+    const abs_feature *sizes = NULL;
+    const size_t count = find_doubles(graph, name, &sizes);
+    for (size_t i = 0; i < count; i++)
+        ((double *)sizes->values)[i] *= factor;
+}
+
+static void rescale_graph(const abs_graph *graph, const abs_similarity *by)
+{
+    rescale_grid(graph, ABS_FEATURE_FACE_GRID, by);
+    rescale_grid(graph, ABS_FEATURE_EDGE_GRID, by);
+    rescale_sizes(graph, ABS_FEATURE_FACE_AREA, by->scale * by->scale);
+    rescale_sizes(graph, ABS_FEATURE_EDGE_LENGTH, by->scale);
+}
+
 /* Parameters that are lengths scale with the B-rep. `*next_id` is the id of the part's first face
  * or edge, and becomes that of the next part's. */
 static bool rescale_parameters(const abs_part *part, abs_entity entity, double scale,
@@ -87,6 +123,7 @@ static bool rescale_part(abs_part *part, const abs_similarity *by)
     move_point(by, part->bounds[0]);
     move_point(by, part->bounds[1]);
     rescale_columns(&part->cloud, by);
+    rescale_graph(&part->graph, by);
     part->rescaling.scale *= by->scale;
     move_point(by, part->rescaling.offset);
     return true;

@@ -19,6 +19,22 @@ static bool copy_cloud(abs_cloud *copy, const abs_cloud *cloud)
     return true;
 }
 
+static bool copy_graph(abs_graph *copy, const abs_graph *graph)
+{
+    copy->face_count = graph->face_count;
+    copy->edge_count = graph->edge_count;
+    for (uint32_t i = 0; i < graph->features.count; i++) {
+        const abs_feature *feature = &graph->features.items[i];
+        void *values = abs_graph_add(copy, feature);
+        if (!values)
+            return false;
+        memcpy(values, feature->values,
+               abs_graph_row_count(graph, feature->rows) * abs_feature_width(feature) *
+                   abs_number_size(feature->type));
+    }
+    return true;
+}
+
 static bool copy_body(abs_part *to, const abs_body *body, unsigned layers)
 {
     abs_body kept = *body;
@@ -51,7 +67,8 @@ static bool copy_part(abs_model *to, const abs_part *part, unsigned layers)
         added->placement = node->placement;
     }
     return ABS_EXTEND(copy->instances, part->instances.items, part->instances.count) &&
-           (!(layers & ABS_LAYER_POINTS) || copy_cloud(&copy->cloud, &part->cloud));
+           (!(layers & ABS_LAYER_POINTS) || copy_cloud(&copy->cloud, &part->cloud)) &&
+           (!(layers & ABS_LAYER_GRAPH) || copy_graph(&copy->graph, &part->graph));
 }
 
 abs_model *abs_model_copy(const abs_model *model, abs_range parts, unsigned layers)

@@ -3,6 +3,7 @@
 #define CORE_MODEL_INTERNAL_H
 
 #include <abs/body.h>
+#include <abs/graph.h>
 
 /* Stores a copy of `text`, or NULL for none or an empty one. False without memory. */
 bool abs_copy_name(char **name, const char *text);
@@ -21,6 +22,11 @@ void abs_body_free_attributes(abs_body *body);
 static inline size_t abs_spline_pole_count(const abs_spline_surface *spline)
 {
     return (size_t)spline->u.pole_count * spline->v.pole_count;
+}
+
+static inline bool abs_is_integer(abs_number_type type)
+{
+    return type == ABS_NUMBER_INT32 || type == ABS_NUMBER_INT64;
 }
 
 /* Consecutive doubles of a curve or surface. */

@@ -26,6 +26,7 @@ static void free_part(abs_part *part)
         free(part->nodes.items[i].occurrence);
     }
     abs_cloud_clear(&part->cloud);
+    abs_graph_clear(&part->graph);
     free(part->bodies.items);
     free(part->instances.items);
     free(part->nodes.items);
@@ -160,6 +161,7 @@ static unsigned layers_of(const abs_part *const *parts, size_t count)
     unsigned layers = 0, lacking = 0;
     for (size_t p = 0; p < count; p++) {
         layers |= parts[p]->cloud.count > 0 ? ABS_LAYER_POINTS : 0;
+        layers |= parts[p]->graph.face_count > 0 ? ABS_LAYER_GRAPH : 0;
         for (uint32_t b = 0; b < parts[p]->bodies.count; b++) {
             const abs_body *body = parts[p]->bodies.items[b];
             layers |= abs_body_has_brep(body) ? ABS_LAYER_BREP : 0;
@@ -187,5 +189,13 @@ const abs_cloud *abs_model_first_cloud(const abs_model *model)
     for (uint32_t i = 0; i < model->parts.count; i++)
         if (model->parts.items[i]->cloud.count > 0)
             return &model->parts.items[i]->cloud;
+    return NULL;
+}
+
+const abs_graph *abs_model_first_graph(const abs_model *model)
+{
+    for (uint32_t i = 0; i < model->parts.count; i++)
+        if (model->parts.items[i]->graph.face_count > 0)
+            return &model->parts.items[i]->graph;
     return NULL;
 }

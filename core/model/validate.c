@@ -279,6 +279,7 @@ bool abs_validate(const abs_model *model, abs_validation *result)
 {
     uint64_t totals[ABS_ENTITY_COUNT] = {0};
     const abs_cloud *first_cloud = abs_model_first_cloud(model);
+    const abs_graph *first_graph = abs_model_first_graph(model);
     *result = (abs_validation){0};
     for (uint32_t p = 0; p < model->parts.count; p++) {
         const abs_part *part = model->parts.items[p];
@@ -289,6 +290,7 @@ bool abs_validate(const abs_model *model, abs_validation *result)
                                     part->bodies.count > 1 ? b : ABS_NONE);
         const char *fault = assembly_fault(part, totals);
         fault = fault ? fault : abs_cloud_fault(&part->cloud, first_cloud);
+        fault = fault ? fault : abs_graph_fault(&part->graph, first_graph);
         if (fault)
             return locate_fault(result, fault, p, ABS_NONE);
     }

@@ -37,7 +37,11 @@ const char *abs_inner_point_fault(const abs_body *body, uint32_t i);
 const char *abs_curve_fault(const abs_body *body, const abs_curve *curve, uint32_t dimension);
 const char *abs_surface_fault(const abs_body *body, const abs_surface *surface);
 
-/* `first` is the model's first cloud that has points. */
+/* Such a name is safe in the header of any format, and as the name of a file in an archive. */
+bool abs_is_plain_name(const char *name);
+
+/* `first` is the model's first cloud that has points, or its first graph that has faces. */
 const char *abs_cloud_fault(const abs_cloud *cloud, const abs_cloud *first);
+const char *abs_graph_fault(const abs_graph *graph, const abs_graph *first);
 
 #endif

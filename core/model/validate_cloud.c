@@ -2,8 +2,7 @@
 
 #include <string.h>
 
-/* Such a name is safe in the header of any format, and as the name of a file in an archive. */
-static bool is_plain_name(const char *name)
+bool abs_is_plain_name(const char *name)
 {
     static const char allowed[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_";
     const size_t length = name ? strspn(name, allowed) : 0;
@@ -24,7 +23,7 @@ const char *abs_cloud_fault(const abs_cloud *cloud, const abs_cloud *first)
         return "the cloud has more than 2^31 points";
     for (uint32_t i = 0; i < cloud->columns.count; i++) {
         const abs_column *column = &cloud->columns.items[i];
-        if (!is_plain_name(column->name))
+        if (!abs_is_plain_name(column->name))
             return "a column of the cloud has a name that is not allowed";
         if (!column->values || column->type >= ABS_VALUE_TEXT || column->width == 0)
             return "a column of the cloud holds no numbers";

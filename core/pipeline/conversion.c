@@ -62,6 +62,8 @@ static abs_status write_all(const conversion *c, abs_model *model)
         abs_strings_add(raised, "no output holds the points; add -o ply or -o npz");
     if (status == ABS_OK && (model->latest_layers & ~written & ABS_LAYER_VOLUME))
         abs_strings_add(raised, "no output holds the tetrahedra; add -o msh or -o vtu");
+    if (status == ABS_OK && (abs_model_layers(model) & ~written & ABS_LAYER_GRAPH))
+        abs_strings_add(raised, "no output holds the graph; use -o npz:content=graph");
     return status;
 }
 

@@ -220,7 +220,7 @@ static abs_status try_filter(abs_context *context, const abs_stage *filter, cons
         return begun == ABS_MISUSED ? ABS_DECLINED : begun;
     job.warnings = &warnings;
     abs_job_note(&job, "running %s", filter->name);
-    model->findings.known &= filter->makes == ABS_LAYER_POINTS;
+    model->findings.known &= filter->makes == ABS_LAYER_POINTS || filter->makes == ABS_LAYER_GRAPH;
     return conclude(&job, filter->filter(&job, model), model, raised);
 }
 
@@ -232,7 +232,7 @@ abs_status abs_require_layers(abs_context *context, const abs_stage *stage, unsi
         return ABS_OK;
     if (!layers)
         return abs_fail(context, "has no geometry, which %s needs", stage->name);
-    if (missing & ABS_LAYER_BREP)
+    if (missing & (ABS_LAYER_BREP | ABS_LAYER_GRAPH) && !(layers & ABS_LAYER_BREP))
         return abs_fail(context, "is only %s, and %s needs a B-rep, as in a STEP file",
                         layers & ABS_LAYER_MESH ? "a mesh" : "a point cloud", stage->name);
     if (!abs_model_has_faces(model))
@@ -240,8 +240,9 @@ abs_status abs_require_layers(abs_context *context, const abs_stage *stage, unsi
     return abs_fail(context, "lacks %s that %s needs, and no installed filter can make %s",
                     missing & ABS_LAYER_MESH     ? "the mesh"
                     : missing & ABS_LAYER_VOLUME ? "the tetrahedra"
+                    : missing & ABS_LAYER_GRAPH  ? "the graph"
                                                  : "the points",
-                    stage->name, missing & ABS_LAYER_MESH ? "it" : "them");
+                    stage->name, missing & (ABS_LAYER_MESH | ABS_LAYER_GRAPH) ? "it" : "them");
 }
 
 /* Makes what it can of the `wanted` layers with the best filters, and fails if one that `user`
@@ -263,6 +264,15 @@ static abs_status provide_layers(abs_context *context, const abs_stage *user, un
     return abs_require_layers(context, user, needs, model);
 }
 
+/* No writer chooses between a graph and a mesh, so neither outdates the other. A graph leaves the
+ * points too, which other writers still choose; but later points outdate it. */
+static unsigned latest_after(unsigned latest, unsigned made)
+{
+    if (made == ABS_LAYER_GRAPH)
+        return latest | made;
+    return made & ABS_LAYER_POINTS ? made : made | (latest & ABS_LAYER_GRAPH);
+}
+
 abs_status abs_run_filter(abs_context *context, const stage_request *request, abs_model *model,
                           abs_strings *raised)
 {
@@ -274,7 +284,7 @@ abs_status abs_run_filter(abs_context *context, const stage_request *request, ab
         if (are_namesakes(stage, request->stage))
             status = try_filter(context, stage, request->options, model, raised);
     if (status == ABS_OK && request->stage->makes)
-        model->latest_layers = request->stage->makes;
+        model->latest_layers = latest_after(model->latest_layers, request->stage->makes);
     if (status != ABS_DECLINED)
         return status;
     if (!has_attachments(model, request->stage->attachment))

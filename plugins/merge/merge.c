@@ -62,6 +62,8 @@ static abs_status merge(abs_job *job, abs_model *model)
         return ABS_OK;
     if (abs_model_layers(model) & ABS_LAYER_POINTS)
         return abs_job_fail(job, "has points already; merge its parts before sampling");
+    if (abs_model_layers(model) & ABS_LAYER_GRAPH)
+        return abs_job_fail(job, "has a graph already; merge its parts before making that");
     for (uint32_t i = 1; i < model->parts.count; i++)
         if (!are_scaled_alike(model->parts.items[0], model->parts.items[i]))
             return abs_job_fail(job, "has parts that were normalized apart; merge them first");
@@ -75,7 +77,7 @@ static const abs_stage filter = {
     .size = sizeof(abs_stage),
     .kind = ABS_FILTER,
     .name = "merge",
-    .summary = "make one part of all parts, so that they share one cloud of n points",
+    .summary = "make one part of all parts, so that they share one cloud or one graph",
     .filter = merge,
 };
 

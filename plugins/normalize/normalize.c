@@ -83,7 +83,7 @@ static const abs_stage filter = {
     .size = sizeof(abs_stage),
     .kind = ABS_FILTER,
     .name = "normalize",
-    .summary = "centre and scale the B-rep, its mesh and its points, and record how",
+    .summary = "centre and scale the B-rep with its mesh, points and graph, and record how",
     .options = options,
     .filter = normalize,
 };

@@ -5,7 +5,7 @@
 #include <abs/plugin.h>
 
 typedef struct {
-    abs_status (*write)(abs_job *job, const abs_model *model, abs_output *output);
+    abs_status (*write)(abs_job *job, const abs_model *model, unsigned layer, abs_output *output);
 } npz_engine;
 
 #endif

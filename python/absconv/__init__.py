@@ -3,6 +3,7 @@
 from . import metrics, part_processor, sampler, utils
 from ._library import lib as _lib
 from .errors import Error, ModelWarning, NotFoundError, UsageError
+from .graphs import Graph
 from .layers import Cloud, Mesh
 from .model import Model, convert, load
 from .part_processor import poisson_disk_downsample, sample_parts
@@ -17,6 +18,7 @@ __all__ = [
     "Edge",
     "Error",
     "Face",
+    "Graph",
     "Halfedge",
     "Loop",
     "Mesh",

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import ctypes
+import itertools
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ._structs import TEXT, VALUE_TYPES, Record, text
+from ._structs import NUMBER_TYPES, ROWS_EDGES, ROWS_PAIRS, TEXT, VALUE_TYPES, Record, text
 
 Reals = NDArray[np.float64]
 T = TypeVar("T")
@@ -70,6 +71,13 @@ def view(
     data = (ctypes.cast(pointer, ctypes.c_void_p).value, not writable)
     interface = {"version": 3, "shape": shape, "typestr": np.dtype(dtype).str, "data": data}
     return np.asarray(_Buffer(owner, interface))
+
+
+def view_feature(owner: object, graph: Record, feature: Record) -> NDArray[Any]:
+    count = graph.edge_count if feature.rows == ROWS_EDGES else graph.face_count
+    rows = (count, count) if feature.rows == ROWS_PAIRS else (count,)
+    shape = (*rows, *itertools.takewhile(bool, feature.shape))
+    return view(owner, feature.values, shape, NUMBER_TYPES[feature.type], writable=True)
 
 
 def view_values(

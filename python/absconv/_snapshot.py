@@ -12,7 +12,7 @@ import numpy as np
 
 from . import _structs as c
 from ._library import lib
-from ._memory import Owned, allocated, view_values
+from ._memory import Owned, allocated, view_feature, view_values
 from .errors import Error
 
 VERSION = 1
@@ -21,7 +21,8 @@ LAYOUT = (sys.byteorder, ctypes.alignment(ctypes.c_double))
 State = dict[str, Any]
 
 # The members that own further memory. All others of a record are plain.
-NESTED = {"name", "parts", "properties", "warnings", "bodies", "nodes", "cloud", "attributes"}
+NESTED = {"name", "parts", "properties", "warnings", "bodies", "nodes", "attributes"}
+NESTED |= {"cloud", "graph"}
 
 
 class OwnedModel(Owned):
@@ -109,6 +110,25 @@ def _restore_body(part: c.Record, state: State) -> None:
         _restore_values(lib.abs_body_attribute(body, *details), each, rows)
 
 
+def _capture_graph(graph: c.Record) -> State:
+    features = [
+        {name: getattr(each, name) for name in ("name", "rows", "type", "target", "labels")}
+        | {"shape": tuple(each.shape), "values": view_feature(None, graph, each).tobytes()}
+        for each in graph.features
+    ]
+    return {"faces": graph.face_count, "edges": graph.edge_count, "features": features}
+
+
+def _restore_graph(graph: c.Record, state: State) -> None:
+    graph.face_count, graph.edge_count = state["faces"], state["edges"]
+    for each in state["features"]:
+        layout = c.abs_feature(**each | {"name": bytes(each["name"]), "values": None})
+        layout.values, values = lib.abs_graph_add(byref(graph), byref(layout)), each["values"]
+        if not layout.values or view_feature(None, graph, layout).nbytes != len(values):
+            raise Error(f"the pickled model is damaged: {each['name']!r} does not fit")
+        ctypes.memmove(layout.values, bytes(values), len(values))
+
+
 def _capture_part(part: c.Record) -> State:
     return _capture_plain(part) | {
         "name": part.name,
@@ -116,6 +136,7 @@ def _capture_part(part: c.Record) -> State:
         "nodes": [(n.parent, n.product, n.occurrence, bytes(n.placement)) for n in part.nodes],
         "points": part.cloud.count,
         "columns": [_capture_values(column, part.cloud.count) for column in part.cloud.columns],
+        "graph": _capture_graph(part.graph),
     }
 
 
@@ -131,6 +152,8 @@ def _restore_part(model: Owned, state: State) -> None:
     for each in state["columns"]:
         details = [bytes(each["name"]), each["type"], each["width"]]
         _restore_values(lib.abs_cloud_add(byref(part.cloud), *details), each, part.cloud.count)
+    if "graph" in state:
+        _restore_graph(part.graph, state["graph"])
 
 
 def capture(model: Owned) -> State:

@@ -14,14 +14,16 @@ from typing import Any
 Record = Any
 
 NONE = 0xFFFFFFFF
-BREP, MESH, POINTS, VOLUME = 1, 2, 4, 8
-ALL_LAYERS = BREP | MESH | POINTS | VOLUME
+BREP, MESH, POINTS, VOLUME, GRAPH = 1, 2, 4, 8, 16
+ALL_LAYERS = BREP | MESH | POINTS | VOLUME | GRAPH
 
 # By the values of their enums.
 ENTITIES = ("vertices", "edges", "halfedges", "loops", "faces", "shells", "solids")
 VERTEX, EDGE, HALFEDGE, LOOP, FACE, SHELL, SOLID = range(len(ENTITIES))
 VALUE_TYPES = ("u1", "i8", "f8", "O")
 BYTE, INTEGER, REAL, TEXT = range(len(VALUE_TYPES))
+NUMBER_TYPES = ("i4", "i8", "f4", "f8")
+ROWS_FACES, ROWS_EDGES, ROWS_PAIRS = 1, 2, 3
 NO_CURVE, NO_SURFACE = 4, 9  # the type Other
 
 
@@ -235,10 +237,21 @@ abs_body = struct(
     mesh=abs_mesh,
 )
 
-# --- cloud.h and model.h ---
+# --- cloud.h, graph.h and model.h ---
 
 abs_column = struct("abs_column", name=c_char_p, type=c_int, width=index, values=c_void_p)
 abs_cloud = struct("abs_cloud", count=index, columns=array(abs_column))
+abs_feature = struct(
+    "abs_feature",
+    name=c_char_p,
+    rows=c_int,
+    type=c_int,
+    shape=index * 3,
+    target=c_int,
+    labels=c_char_p,
+    values=c_void_p,
+)
+abs_graph = struct("abs_graph", face_count=index, edge_count=index, features=array(abs_feature))
 abs_color = struct("abs_color", rgba=c_uint8 * 4)
 abs_node = struct(
     "abs_node", parent=index, product=c_char_p, occurrence=c_char_p, placement=abs_transform
@@ -255,6 +268,7 @@ abs_part = struct(
     nodes=array(abs_node),
     cloud=abs_cloud,
     rescaling=abs_similarity,
+    graph=abs_graph,
 )
 abs_property = struct("abs_property", key=c_char_p, value=c_char_p)
 abs_model = struct(

@@ -19,6 +19,7 @@ from .errors import Error
 from .plugins import PathLike
 
 Indices = NDArray[np.int32]
+Arrays = dict[str, NDArray[Any]]
 
 
 class Writable:
@@ -53,14 +54,49 @@ class Writable:
             return None
 
 
-class Cloud(Writable, Mapping[str, NDArray[Any]]):
-    """Columns with a row for each point, as `cloud["normals"]` or `cloud.normals`. The parts follow
-    one another."""
+class Named(Writable, Mapping[str, NDArray[Any]]):
+    """Arrays by name, as items and as attributes."""
 
     __eq__, __hash__ = object.__eq__, object.__hash__
 
+    _noun: str
+    _option: str  # that asks for further arrays
+
     @cached_property
-    def parts(self) -> list[dict[str, NDArray[Any]]]:
+    def _arrays(self) -> Arrays:
+        raise NotImplementedError
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self._arrays[name]
+
+    def __getattr__(self, name: str) -> NDArray[Any]:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name not in self._arrays:
+            raise AttributeError(
+                f"the {self._noun} has no {name!r}, only {', '.join(self)}; see {self._option}"
+            )
+        return self._arrays[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._arrays)
+
+    def __len__(self) -> int:
+        """The number of arrays, as for any mapping."""
+        return len(self._arrays)
+
+
+class Cloud(Named):
+    """Columns with a row for each point, as `cloud["normals"]` or `cloud.normals`. The parts follow
+    one another."""
+
+    _noun, _option = "cloud", "with_="
+
+    @cached_property
+    def parts(self) -> list[Arrays]:
         """The columns of each part; none if it has no points."""
         return [
             {
@@ -71,31 +107,11 @@ class Cloud(Writable, Mapping[str, NDArray[Any]]):
         ]
 
     @cached_property
-    def _columns(self) -> dict[str, NDArray[Any]]:
+    def _arrays(self) -> Arrays:
         first, *others = [part for part in self.parts if part] or [{}]
         if not others:
             return first
         return {name: np.concatenate([part[name] for part in (first, *others)]) for name in first}
-
-    def __getitem__(self, name: str) -> NDArray[Any]:
-        return self._columns[name]
-
-    def __getattr__(self, name: str) -> NDArray[Any]:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        if name not in self._columns:
-            raise AttributeError(f"the cloud has no {name!r}, only {', '.join(self)}; see with_=")
-        return self._columns[name]
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._columns)
-
-    def __len__(self) -> int:
-        """The number of columns, as for any mapping."""
-        return len(self._columns)
 
     def __repr__(self) -> str:
         return f"<Cloud of {len(self['points'])} points: {', '.join(self)}>"

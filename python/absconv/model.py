@@ -18,6 +18,7 @@ from ._library import lib
 from ._memory import Owned, Reals, cached_property, view_values
 from ._placement import Assembly
 from .errors import Error, UsageError
+from .graphs import Graph
 from .layers import Cloud, Mesh, Writable
 from .plugins import PathLike
 from .topology import Edge, Face, Part, Solid, part_of
@@ -53,6 +54,17 @@ class Model(Writable):
         handle.record.latest_layers |= c.MESH
         return Mesh(handle)
 
+    def graph(self, *, threads: int = 0, **options: object) -> Graph:
+        """Without options, the graph that the model has, if it has one. Else a new one. `pairs`
+        names the arrays of pairs, as in `["distance", "d2"]`; True is all of them."""
+        if isinstance(pairs := options.get("pairs"), bool | np.bool_):
+            options["pairs"] = "all" if pairs else "none"
+        if options or not lib.abs_model_layers(self._handle) & c.GRAPH:
+            return Graph(self._filtered("graph", options, threads, c.BREP))
+        handle = plugins.copy(self._handle, c.GRAPH)
+        handle.record.latest_layers = c.GRAPH
+        return Graph(handle)
+
     @property
     def cloud(self) -> Cloud:
         """A copy of the points that were read or that a filter has made."""
@@ -67,7 +79,7 @@ class Model(Writable):
     ) -> Owned:
         return plugins.apply(plugins.copy(self._handle, layers), name, options, threads)
 
-    # --- Entities. The ids of clouds and meshes count through these lists. ---
+    # --- Entities. The ids of clouds, meshes and graphs count through these lists. ---
 
     @cached_property
     def _assemblies(self) -> list[Assembly]:

@@ -7,6 +7,7 @@
 
 #include <abs/body.h>
 #include <abs/cloud.h>
+#include <abs/graph.h>
 
 /* Properties with an agreed meaning. */
 #define ABS_PROPERTY_UNIT "unit"                   /* of the model's lengths; "mm" if absent */
@@ -23,6 +24,7 @@ typedef enum abs_layer {
     ABS_LAYER_MESH = 1 << 1,
     ABS_LAYER_POINTS = 1 << 2,
     ABS_LAYER_VOLUME = 1 << 3, /* tetrahedra within the mesh */
+    ABS_LAYER_GRAPH = 1 << 4,
 } abs_layer;
 
 /* sRGB and opacity. All zeros stand for "no colour". */
@@ -56,6 +58,7 @@ typedef struct abs_part {
     abs_cloud cloud;
     abs_similarity
         rescaling; /* from the source's coordinates, in the model's unit, to the part's */
+    abs_graph graph;
 } abs_part;
 
 typedef struct abs_property {
@@ -108,7 +111,19 @@ ABS_API unsigned abs_part_layers(const abs_part *part);
 /* The first cloud that has points, or NULL. Its columns are those of all. */
 ABS_API const abs_cloud *abs_model_first_cloud(const abs_model *model);
 
-/* Scales and shifts each part of a valid model, with its mesh and its cloud, and records that in
+/* The first graph that has faces, or NULL. Its features are those of all. */
+ABS_API const abs_graph *abs_model_first_graph(const abs_model *model);
+
+/* False if the graphs of these parts of a valid model are together past ABS_MAX_PAIRED_FACES with
+ * features of pairs, or past ABS_MAX_COUNT. */
+ABS_API bool abs_graphs_can_join(const abs_model *model, abs_range parts);
+
+/* Overwrites `joined`, which the caller clears, with those graphs one after another. Two faces of
+ * different parts get -1 for integers and 0 for reals. False if they cannot be joined, or without
+ * memory. */
+ABS_API bool abs_graphs_join(const abs_model *model, abs_range parts, abs_graph *joined);
+
+/* Scales and shifts each part of a valid model, with all of its layers, and records that in
  * its `rescaling`. After false, which means no memory, the model is only fit to be freed. */
 ABS_API bool abs_model_rescale(abs_model *model, const abs_similarity *for_each_part);
 

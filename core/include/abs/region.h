@@ -26,8 +26,9 @@ ABS_API void abs_region_contains(const abs_region *region, const double *uv, siz
  * False without memory. */
 ABS_API bool abs_region_slice(const abs_region *region, double v, abs_reals *ends);
 
-/* The face's area to about three digits, quickly; <abs/measure.h> has the exact one. It is 0 if
- * the loops enclose nothing. */
+/* The face's area, exactly, and to about three digits but more quickly. It is 0 if the loops
+ * enclose nothing. */
+ABS_API double abs_region_area(const abs_region *region);
 ABS_API double abs_region_estimate_area(const abs_region *region);
 
 /* --- Random points, uniform by true area --- */

@@ -3,13 +3,17 @@
 //     bare-occt FILE             reads and meshes: the peer of the benchmark
 //     bare-occt --time FILE      prints the seconds and triangles of meshing it
 //     bare-occt --describe FILE  prints its faces and edges as JSON: the truth for the tests
+//     bare-occt --grids FILE     prints the grid of each face as JSON
+//     bare-occt --time-grids FILE  prints the seconds of importing it, and of all its grids
 #include <BRepAdaptor_Curve.hxx>
+#include <BRepAdaptor_Curve2d.hxx>
 #include <BRepAdaptor_Surface.hxx>
 #include <BRepBndLib.hxx>
 #include <BRepBuilderAPI_NurbsConvert.hxx>
 #include <BRepGProp.hxx>
 #include <BRepMesh_IncrementalMesh.hxx>
 #include <BRepTools.hxx>
+#include <BRepTopAdaptor_FClass2d.hxx>
 #include <BRep_Builder.hxx>
 #include <BRep_Tool.hxx>
 #include <Bnd_Box.hxx>
@@ -26,6 +30,7 @@
 #include <array>
 #include <chrono>
 #include <cstdio>
+#include <ctime>
 #include <set>
 #include <string>
 #include <vector>
@@ -149,14 +154,134 @@ void describe(const TopoDS_Shape &shape)
         describeEdge(TopoDS::Edge(edges(i)));
 }
 
+// --- The grids of a graph, as UV-Net's tools make them ---
+
+constexpr int gridSize = 10;
+
+double station(double first, double last, int i)
+{
+    return first + (last - first) * i / (gridSize - 1);
+}
+
+// Adds the point and its outward normal, which is 0 at a pole.
+void addSample(const BRepAdaptor_Surface &surface, const gp_Pnt2d &uv, std::vector<double> &grid)
+{
+    gp_Pnt point;
+    gp_Vec alongU, alongV;
+    surface.D1(uv.X(), uv.Y(), point, alongU, alongV);
+    gp_Vec normal =
+        surface.Face().Orientation() == TopAbs_REVERSED ? alongV ^ alongU : alongU ^ alongV;
+    normal *= normal.Magnitude() > 1e-9 ? 1 / normal.Magnitude() : 0;
+    grid.insert(grid.end(), {point.X(), point.Y(), point.Z(), normal.X(), normal.Y(), normal.Z()});
+}
+
+// By the faster of the kernel's classifiers, which prepares each face once.
+void addFaceGrid(const BRepAdaptor_Surface &surface, std::vector<double> &grid)
+{
+    const BRepTopAdaptor_FClass2d classifier(surface.Face(), 1e-7);
+    const bool reversed = surface.Face().Orientation() == TopAbs_REVERSED;
+    for (int i = 0; i < gridSize; i++)
+        for (int j = 0; j < gridSize; j++) {
+            const gp_Pnt2d uv(station(surface.FirstUParameter(), surface.LastUParameter(),
+                                      reversed ? gridSize - 1 - i : i),
+                              station(surface.FirstVParameter(), surface.LastVParameter(), j));
+            addSample(surface, uv, grid);
+            grid.push_back(classifier.Perform(uv) != TopAbs_OUT);
+        }
+}
+
+void addEdgeGrid(const TopoDS_Edge &edge, const std::vector<const BRepAdaptor_Surface *> &sides,
+                 std::vector<double> &grid)
+{
+    const BRepAdaptor_Curve curve(edge);
+    for (int i = 0; i < gridSize; i++) {
+        gp_Pnt point;
+        gp_Vec speed;
+        curve.D1(station(curve.FirstParameter(), curve.LastParameter(), i), point, speed);
+        grid.insert(grid.end(), {point.X(), point.Y(), point.Z(), speed.X(), speed.Y(), speed.Z()});
+    }
+    for (const BRepAdaptor_Surface *surface : sides) {
+        const BRepAdaptor_Curve2d pcurve(edge, surface->Face());
+        for (int i = 0; i < gridSize; i++)
+            addSample(*surface,
+                      pcurve.Value(station(pcurve.FirstParameter(), pcurve.LastParameter(), i)),
+                      grid);
+    }
+}
+
+// Of each face and edge once, however often it is placed.
+void makeGrids(const TopoDS_Shape &shape)
+{
+    TopTools_IndexedMapOfShape faces;
+    TopTools_IndexedDataMapOfShapeListOfShape edges;
+    TopExp::MapShapes(shape, TopAbs_FACE, faces);
+    TopExp::MapShapesAndAncestors(shape, TopAbs_EDGE, TopAbs_FACE, edges);
+    std::set<const TopoDS_TShape *> seen;
+    std::vector<BRepAdaptor_Surface> surfaces(faces.Extent() + 1);
+    std::vector<double> grid;
+    for (int i = 1; i <= faces.Extent(); i++)
+        if (seen.insert(faces(i).TShape().get()).second) {
+            surfaces[i].Initialize(TopoDS::Face(faces(i)));
+            addFaceGrid(surfaces[i], grid);
+        }
+    for (int i = 1; i <= edges.Extent(); i++) {
+        const TopoDS_Edge edge = TopoDS::Edge(edges.FindKey(i));
+        std::vector<const BRepAdaptor_Surface *> sides;
+        for (const TopoDS_Shape &face : edges(i))
+            if (const auto &surface = surfaces[faces.FindIndex(face)]; !surface.Face().IsNull())
+                sides.push_back(&surface);
+        if (!sides.empty() && !BRep_Tool::Degenerated(edge))
+            addEdgeGrid(edge, sides, grid);
+    }
+}
+
+void printGrids(const TopoDS_Shape &shape)
+{
+    TopTools_IndexedMapOfShape faces;
+    TopExp::MapShapes(shape, TopAbs_FACE, faces);
+    for (int i = 1; i <= faces.Extent(); i++) {
+        std::vector<double> grid;
+        addFaceGrid(BRepAdaptor_Surface(TopoDS::Face(faces(i))), grid);
+        for (size_t k = 0; k < grid.size(); k++)
+            std::printf("%s%.17g", k ? ", " : "[", grid[k]);
+        std::printf("]\n");
+    }
+}
+
+// The processor's time in the best of three rounds, so the kernel's start does not count.
+template <typename Work>
+double leastSeconds(const Work &work)
+{
+    double least = HUGE_VAL;
+    for (int round = 0; round < 3; round++) {
+        const std::clock_t start = std::clock();
+        work();
+        least = std::min(least, static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
+    }
+    return least;
+}
+
+void timeGrids(const std::string &path, const Shapes &roots)
+{
+    std::printf("%.6f %.6f\n", leastSeconds([&] { read(path); }),
+                leastSeconds([&] { std::for_each(roots.begin(), roots.end(), makeGrids); }));
+}
+
 } // namespace
 
 int main(int argc, char **argv)
 try {
     Message::DefaultMessenger()->ChangePrinters().Clear();
     const Shapes roots = argc > 1 ? read(argv[argc - 1]) : Shapes();
-    for (const TopoDS_Shape &root : roots)
-        (argc < 3 ? mesh : std::string(argv[1]) == "--time" ? timeMeshing : describe)(root);
+    const std::string mode = argc > 2 ? argv[1] : "";
+    const auto work = mode.empty()        ? mesh
+                      : mode == "--time"  ? timeMeshing
+                      : mode == "--grids" ? printGrids
+                                          : describe;
+    if (mode == "--time-grids")
+        timeGrids(argv[2], roots);
+    else
+        std::for_each(roots.begin(), roots.end(), work);
     return roots.empty();
 } catch (...) {
     std::fprintf(stderr, "the kernel failed\n");
