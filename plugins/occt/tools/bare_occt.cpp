@@ -175,7 +175,7 @@ void addSample(const BRepAdaptor_Surface &surface, const gp_Pnt2d &uv, std::vect
     grid.insert(grid.end(), {point.X(), point.Y(), point.Z(), normal.X(), normal.Y(), normal.Z()});
 }
 
-// By the faster of the kernel's classifiers, which prepares each face once.
+// With the classifier that prepares a face once for all its points.
 void addFaceGrid(const BRepAdaptor_Surface &surface, std::vector<double> &grid)
 {
     const BRepTopAdaptor_FClass2d classifier(surface.Face(), 1e-7);
