@@ -106,15 +106,14 @@ def test_poles_have_normals_and_no_rows():
     assert seams.sum() == 5
 
 
-@pytest.mark.parametrize("name", ["duct", "bitten.step", "placed.brep", "two_cells.brep"])
+@pytest.mark.parametrize("name", ["duct", "notched.step", "placed.brep", "two_cells.brep"])
 def test_rows_agree_with_the_model(name):
     model = load(name)
     graph = model.graph()
     edges = [model.edges[id] for id in graph.edge_id]
     assert graph.face_id.tolist() == [face.id for face in model.faces]
     assert named(graph, "face_type") == [face.surface.shape_name for face in model.faces]
-    rtol = 1e-4 if name == "bitten.step" else 1e-7  # its 2D curves overshoot the poles
-    assert_allclose(graph.face_area, [face.get_area() for face in model.faces], rtol=rtol)
+    assert_allclose(graph.face_area, [face.get_area() for face in model.faces])
     assert_allclose(graph.edge_length, [edge.get_length() for edge in edges])
     assert named(graph, "edge_convexity") == [edge.kind for edge in edges]
     for edge, ends in zip(edges, graph.edge_faces, strict=True):
@@ -126,6 +125,13 @@ def test_rows_agree_with_the_model(name):
     turns = (np.cross(left, right) * tangents).sum(axis=(1, 2))
     assert (turns[graph.edge_convexity == 0] > 0).all() and (graph.edge_convexity == 0).any()
     assert (turns[graph.edge_convexity == 1] < 0).all()
+
+
+def test_normals_stay_outward_where_2d_curves_overshoot_a_pole():
+    graph = load("bitten.step").graph(edge_grid=256)
+    grids = graph.edge_grid[graph.face_type[graph.edge_faces[:, 0]] == 3]
+    assert abs(grids[..., 2]).max() > 9.999
+    assert_allclose(grids[..., 6:9], grids[..., :3] / 10, atol=0.04)  # they overshoot by 0.038
 
 
 def test_mirrored_instances_are_seen_from_outside():
@@ -170,6 +176,21 @@ def test_faces_without_2d_curves_still_have_normals_along_their_edges():
     assert_allclose(
         graph.edge_grid[:, 1:-1], load("primitives.step").graph().edge_grid[:, 1:-1], atol=1e-5
     )
+
+
+def test_grids_cover_faces_whose_stated_domain_is_missing_or_too_small():
+    """That of a cap without a seam has no height."""
+    load("primitives.step").save("a.h5", mesh=False)
+    whole = load("primitives.step").graph()
+    with h5py.File("a.h5", "r+") as file:
+        for face, kind in zip(
+            file["parts/part_001/topology/faces"].values(), named(whole, "face_type"), strict=True
+        ):
+            if kind == "Sphere":
+                face["exact_domain"][2:] = 0
+            else:
+                del face["exact_domain"]
+    assert_same(whole, absconv.load("a.h5").graph(), 1e-6)
 
 
 @pytest.mark.parametrize("name", ["duct", "two_roots.step", "primitives.step"])

@@ -46,15 +46,33 @@ static bool has_own_pcurve(const body_plan *body, side of)
            abs_shape_body(body->shape)->pcurves.items[of.halfedge].type != ABS_CURVE_OTHER;
 }
 
+/* A pcurve that passes close to a pole may overshoot it, where Su x Sv points the other way. */
+static void keep_outward(const abs_surface_evaluator *surface, const double domain[4],
+                         const double uv[2], double normal[3])
+{
+    double within[2], beyond = 0, outward[3];
+    for (int axis = 0; axis < 2; axis++) {
+        const double low = domain[2 * axis], high = domain[2 * axis + 1];
+        within[axis] = clamp(uv[axis], low, high);
+        beyond = greater(fabs(uv[axis] - within[axis]) / (high - low), beyond);
+    }
+    if (!(beyond > 0 && beyond < 0.1))
+        return;
+    abs_surface_evaluate(surface, within, 1, &(abs_surface_values){.normals = outward});
+    if (dot(normal, outward) < 0)
+        negate(normal);
+}
+
 /* Most pcurves keep pace with their edge, and need no search for the place beside it. */
 static bool follow_pcurve(const body_plan *body, side of, const abs_surface_evaluator *surface,
                           const stations *at, double normals[][3])
 {
+    const abs_body *brep = abs_shape_body(body->shape);
     const abs_curve_evaluator *pcurve = abs_shape_pcurve(body->shape, of.halfedge);
     double t[MAX_GRID], uv[MAX_GRID][2], points[MAX_GRID][3];
     if (!pcurve)
         return false;
-    spread(abs_shape_body(body->shape)->pcurves.items[of.halfedge].interval, at->count, t);
+    spread(brep->pcurves.items[of.halfedge].interval, at->count, t);
     abs_curve_evaluate(pcurve, t, at->count, &(abs_curve_values){.points = points[0]});
     for (uint32_t i = 0; i < at->count; i++)
         memcpy(uv[i], points[i], sizeof uv[i]);
@@ -66,6 +84,7 @@ static bool follow_pcurve(const body_plan *body, side of, const abs_surface_eval
         if (fabs(dot(gap, at->tangents[i])) > 1e-6 * at->length &&
             !abs_shape_edge_normals(body->shape, of.halfedge, &at->t[i], 1, normals[i]))
             return false;
+        keep_outward(surface, brep->surfaces.items[of.face].domain, uv[i], normals[i]);
     }
     return true;
 }
@@ -116,11 +135,10 @@ bool describe_joint(const grapher *g, const body_plan *body, const joint *of, si
     const abs_curve *curve = &abs_shape_body(body->shape)->curves.items[of->edge];
     const abs_curve_evaluator *evaluator = abs_shape_curve(body->shape, of->edge);
     abs_edge_form form;
-    stations at;
+    stations at = {.count = g->asked->edge_grid};
     if (!evaluator || !measure_length(curve, evaluator, &at.length) ||
         !abs_shape_edge_form(body->shape, of->edge, g->asked->smooth_angle, &form))
         return false;
-    at.count = g->asked->edge_grid;
     spread(curve->interval, at.count, at.t);
     abs_curve_evaluate(evaluator, at.t, at.count,
                        &(abs_curve_values){.points = at.points[0], .tangents = at.tangents[0]});

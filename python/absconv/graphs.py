@@ -109,4 +109,5 @@ class Graph(Named):
     def __repr__(self) -> str:
         faces = sum(graph.face_count for graph in self._graphs)
         edges = sum(graph.edge_count for graph in self._graphs)
-        return f"<Graph of {faces} faces, {edges} edges: {', '.join(max(self.parts, key=len))}>"
+        names = next((part for part in self.parts if part), {})
+        return f"<Graph of {faces} faces, {edges} edges: {', '.join(names)}>"
