@@ -8,12 +8,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from batches import cost_of_abc, memory, overhead, smallest_model, workers
-from binding import against_reference
+from binding import against_reference, built_package
 from conversion import conversion, growth, tree_size, tree_speed
 from graphs import against_kernel
 from measuring import Bench, Figure
 from meshing import against_gmsh, against_occt, meshing_growth
 from sampling import learning_sources, sampling, sampling_growth, spline_speed
+from sequences import sequence_figures
 from writing import against_meshing
 
 
@@ -43,6 +44,9 @@ def figures(bench: Bench, arguments: argparse.Namespace, processors: set[int]) -
         yield from against_reference(bench, learning)
     if "graph" in arguments.only:
         yield from against_kernel(bench, learning)
+    if "sequences" in arguments.only:
+        published = arguments.corpus.parent / "brep2seq/samples.h5"
+        yield from sequence_figures(bench, built_package(bench), published)
     if "mesh" in arguments.only:
         yield from against_occt(bench, files)
     if "gmsh" in arguments.only:
@@ -62,7 +66,7 @@ def figures(bench: Bench, arguments: argparse.Namespace, processors: set[int]) -
 
 def main() -> int:
     groups = ["step", "tree", "growth", "points", "mesh", "gmsh", "mesh-growth", "writers"]
-    groups += ["batch", "batch-memory", "abc", "python", "graph"]
+    groups += ["batch", "batch-memory", "abc", "python", "graph", "sequences"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, required=True, help="the build folder")
     parser.add_argument("--corpus", type=Path, required=True, help="a folder of STEP files")

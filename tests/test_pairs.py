@@ -16,7 +16,10 @@ def stages(kind):
     return [row[1] for row in rows if row[0] == kind]
 
 
-@pytest.mark.parametrize("reader", [*stages("reader"), "points"])
+# The others take what no writer makes of a STEP file.
+@pytest.mark.parametrize(
+    "reader", [*(r for r in stages("reader") if r not in ("metrics", "seq", "synth")), "points"]
+)
 def test_each_pair_works_or_gives_its_reason(reader):
     spec = {"ply": "ply:content=mesh", "points": "ply"}.get(reader, reader)
     source = convert(FIXTURES / "box.step", "input", "-o", spec)
@@ -28,7 +31,9 @@ def test_each_pair_works_or_gives_its_reason(reader):
     }
     for writer in stages("writer"):
         arguments = "-i", spec.split(":")[0], "-o", writer, "-O", "-", source
-        if writer in refused.get(reader, ()):
+        if writer == "seq":
+            assert "has no construction sequence" in refusal(*arguments)
+        elif writer in refused.get(reader, ()):
             reason = (
                 f"{writer} needs a B-rep" if writer in NEED_BREP else f"no faces, which {writer}"
             )

@@ -26,7 +26,7 @@ def folder(tmp_path_factory):
     for name in ("box", "cup", "notched", "two_roots"):
         absconv.convert(FIXTURES / f"{name}.step", folder / f"{name}.h5", version=3)
     shutil.copy(FIXTURES / "bitten.step", folder / "below")
-    save(folder / "notes.txt", "no model")
+    save(folder / "box.json", "{}")
     return folder
 
 

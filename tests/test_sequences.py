@@ -1,5 +1,6 @@
 """Building construction sequences, and synthesising them."""
 
+import io
 import json
 from collections import Counter
 from itertools import pairwise
@@ -9,6 +10,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from PIL import Image
 from scipy.spatial.transform import Rotation
 
 from batches import contents, read_report, statuses
@@ -309,3 +311,14 @@ def test_the_synthesiser_keeps_to_its_bounds_and_takes_no_file():
     assert len(lengths) == 4 and set(lengths) <= {(1, 1), (1, 2)}
     assert "takes no file" in refusal("-i", "synth", "-O", "a.h5", FIXTURES / "box.step")
     assert "-O takes one model" in refusal("-i", "synth", "-O", "a.h5", status=2)
+
+
+@needs("png")
+def test_a_picture_colours_the_features_alone():
+    def colours(*features):
+        picture = succeed(
+            "-o", "png:size=64,color=operation", "-O", "-", saved(sequence([BLOCK], features))
+        )
+        return np.ptp(np.asarray(Image.open(io.BytesIO(picture)).convert("RGB")), axis=2).max()
+
+    assert colours() < 40 < 60 < colours(FEATURES[0][0])

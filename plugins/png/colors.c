@@ -1,5 +1,7 @@
 #include "preview.h"
 
+#include <abs/sequence.h>
+
 #include <math.h>
 
 static const uint8_t neutral[3] = {176, 190, 208};
@@ -12,6 +14,20 @@ static void color_of_id(int64_t id, double rgb[3])
         rgb[k] = (id % 3 == 2 ? 150 : 178) + strength * cos(2 * M_PI * (hue - k / 3.0));
 }
 
+abs_color own_color(coloring by, const abs_placed *at, uint32_t face)
+{
+    if (by != BY_OPERATION)
+        return by == BY_FILE ? abs_instance_face_color(at->part, at->instance, face)
+                             : (abs_color){0};
+    const int64_t *operations =
+        abs_body_find_attribute(at->body, ABS_FACE, ABS_ATTRIBUTE_OPERATION, ABS_VALUE_INTEGER, 1);
+    if (!operations || operations[face] < ABS_OP_FIRST_FEATURE)
+        return (abs_color){0};
+    double rgb[3];
+    color_of_id(operations[face], rgb);
+    return (abs_color){{(uint8_t)rgb[0], (uint8_t)rgb[1], (uint8_t)rgb[2], 255}};
+}
+
 void color_of_label(coloring by, int64_t id, int64_t type, abs_color own, double rgb[3])
 {
     static const uint8_t types[ABS_SURFACE_OTHER][3] = {
@@ -20,7 +36,7 @@ void color_of_label(coloring by, int64_t id, int64_t type, abs_color own, double
         [ABS_SURFACE_TORUS] = {170, 125, 210},     [ABS_SURFACE_BSPLINE] = {105, 190, 115},
         [ABS_SURFACE_EXTRUSION] = {100, 210, 210}, [ABS_SURFACE_REVOLUTION] = {240, 150, 195},
         [ABS_SURFACE_OFFSET] = {165, 120, 85}};
-    const uint8_t *color = by == BY_FILE && own.rgba[3]                             ? own.rgba
+    const uint8_t *color = own.rgba[3]                                              ? own.rgba
                            : by == BY_TYPE && type >= 0 && type < ABS_SURFACE_OTHER ? types[type]
                                                                                     : neutral;
     for (int k = 0; k < 3; k++)

@@ -21,7 +21,7 @@ static bool is_chosen(const abs_job *job, const char *option, const char *choice
 
 static coloring read_coloring(const abs_job *job)
 {
-    static const char *const names[] = {"file", "face", "type", "normal"};
+    static const char *const names[] = {"file", "face", "type", "normal", "operation"};
     coloring by = BY_FILE;
     while (by < PLAIN && !is_chosen(job, "color", names[by]))
         by++;
@@ -38,7 +38,7 @@ static abs_status check_coloring(abs_job *job, const abs_model *model, bool poin
         return ABS_OK;
     if (by == BY_TYPE && !exact)
         return abs_job_fail(job, "color=type needs a B-rep, as in a STEP file");
-    if ((by == BY_FACE || by == BY_TYPE) && !has_ids)
+    if ((by == BY_FACE || by == BY_TYPE || by == BY_OPERATION) && !has_ids)
         return abs_job_fail(job, "the points have no face ids to be coloured by");
     if (by == BY_NORMAL && points && !abs_cloud_find(cloud, ABS_COLUMN_NORMALS, ABS_VALUE_REAL, 3))
         return abs_job_fail(job, "the points have no normals to be coloured by");
@@ -97,8 +97,8 @@ static const abs_option options[] = {
     ABS_CONTENT_OPTION,
     {"size", ABS_OPTION_INTEGER, "512", 8, 4096, .help = "the width in pixels"},
     {"height", ABS_OPTION_INTEGER, "0", 0, 4096, .help = "in pixels; 0 is the width"},
-    {"color", ABS_OPTION_CHOICE, "file", .choices = "file|face|type|normal|none",
-     .help = "as in the input; or by face id, by surface type or by normal"},
+    {"color", ABS_OPTION_CHOICE, "file", .choices = "file|face|type|normal|operation|none",
+     .help = "as in the input; or by face id, surface type, normal, or feature of a sequence"},
     {"edges", ABS_OPTION_CHOICE, "yes", .choices = "yes|no|mesh",
      .help = "draw edges and silhouettes; mesh also draws each triangle"},
     {"azimuth", ABS_OPTION_REAL, "35", -360, 360,

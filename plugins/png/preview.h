@@ -45,9 +45,12 @@ void develop(const canvas *c, bool lit, abs_color background, uint8_t *pixels);
 
 /* --- colors.c --- */
 
-typedef enum { BY_FILE, BY_FACE, BY_TYPE, BY_NORMAL, PLAIN } coloring;
+typedef enum { BY_FILE, BY_FACE, BY_TYPE, BY_NORMAL, BY_OPERATION, PLAIN } coloring;
 
 /* Each stores sRGB from 0 to 255. A negative id or type is none. */
+/* The one that a face has for itself: that of the file, or of its operation. */
+abs_color own_color(coloring by, const abs_placed *at, uint32_t face);
+
 void color_of_label(coloring by, int64_t id, int64_t type, abs_color own, double rgb[3]);
 void color_of_normal(const double normal[3], double rgb[3]);
 

@@ -68,8 +68,8 @@ static void show_patch(scene *s, const abs_placed *at, uint32_t face, screen_poi
     const abs_patch *patch = &at->body->mesh.patches.items[face];
     const uint32_t id = at->first[ABS_FACE] + face;
     screen_point colored;
-    color_of_label(s->by, id, at->body->surfaces.items[face].type,
-                   abs_instance_face_color(at->part, at->instance, face), colored.rgb);
+    color_of_label(s->by, id, at->body->surfaces.items[face].type, own_color(s->by, at, face),
+                   colored.rgb);
     for (uint32_t i = 0; i < patch->points.count; i++) {
         const abs_mesh_point point = abs_placed_point(at, patch->points.first + i);
         project(s, point.position, (double[3]){point.normal[0], point.normal[1], point.normal[2]},
@@ -168,7 +168,7 @@ static void show_cloud(scene *s, const abs_cloud *cloud, const face_labels *face
         face_label label =
             id >= 0 && id < faces->count ? faces->items[id] : (face_label){.type = -1};
         screen_point point;
-        if (colors)
+        if (colors && s->by == BY_FILE)
             label.color = (abs_color){{colors[3 * i], colors[3 * i + 1], colors[3 * i + 2], 255}};
         color_of_label(s->by, id, types ? types[i] : label.type, label.color, point.rgb);
         project(s, points + 3 * i, normals ? normals + 3 * i : (double[3]){0}, &point);
@@ -184,8 +184,7 @@ static bool show_clouds(scene *s)
     double count = 0;
     for (abs_placed at = {0}; whole && s->drawing && abs_next_instance(s->model, &at);)
         for (uint32_t i = 0; whole && i < at.body->faces.count; i++) {
-            const face_label label = {at.body->surfaces.items[i].type,
-                                      abs_instance_face_color(at.part, at.instance, i)};
+            const face_label label = {at.body->surfaces.items[i].type, own_color(s->by, &at, i)};
             whole = ABS_EXTEND(faces, &label, 1);
         }
     for (uint32_t i = 0; i < s->parts.count; i++)

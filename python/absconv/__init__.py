@@ -1,6 +1,6 @@
 """CAD models as data: exact point clouds, meshes and topology, from STEP and ABS HDF5 files."""
 
-from . import metrics, part_processor, sampler, utils
+from . import metrics, part_processor, sampler, sequences, utils
 from ._library import lib as _lib
 from .errors import Error, ModelWarning, NotFoundError, UsageError
 from .graphs import Graph
@@ -39,6 +39,7 @@ __all__ = [
     "read_parts",
     "sample_parts",
     "sampler",
+    "sequences",
     "stages",
     "utils",
 ]

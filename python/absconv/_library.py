@@ -58,6 +58,8 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "abs_transform_is_identity": (c_bool, address),
     "abs_flat_mesh_new": (POINTER(c.abs_flat_mesh), Model, c.abs_range, c_bool),
     "abs_flat_mesh_free": (None, address),
+    "abs_operation_name": (c_char_p, c_int),
+    "abs_argument_name": (c_char_p, c_int, c_uint32),
     "abs_curve_type_name": (c_char_p, c_int),
     "abs_surface_type_name": (c_char_p, c_int),
     "abs_surface_coefficients": (c_size_t, address, address),

@@ -198,7 +198,7 @@ def find_models(folder: Path) -> list[Path]:
     known = {
         f".{name}"
         for stage in plugins.stages()
-        if stage.kind == "reader"
+        if stage.kind == "reader" and not stage.shares_extension
         for name in stage.extensions
     }
     return sorted(

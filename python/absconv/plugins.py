@@ -26,6 +26,7 @@ PathLike = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Options = Mapping[str, object]
 
 FAILED, MISUSED = 1, 2
+SHARES_EXTENSION = 4
 MAX_THREADS, HEAD_SIZE, LARGEST_SEED = 256, 16384, 10**15
 
 
@@ -43,6 +44,7 @@ class Stage:
     summary: str
     extensions: tuple[str, ...]
     options: dict[str, Option]
+    shares_extension: bool  # with files of other kinds
 
 
 # Contexts that have found their plugins already, by the search path that they had.
@@ -77,7 +79,9 @@ def _describe(stage: c.Record) -> Stage:
     }
     kind = lib.abs_stage_kind_name(stage.kind).decode()
     name, summary = stage.name.decode(), stage.summary.decode()
-    return Stage(kind, name, summary, _words(stage.extensions), options)
+    return Stage(
+        kind, name, summary, _words(stage.extensions), options, bool(stage.flags & SHARES_EXTENSION)
+    )
 
 
 def stages() -> list[Stage]:
