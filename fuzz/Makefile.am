@@ -72,6 +72,7 @@ EXTRA_fuzz_occt_engine_la_DEPENDENCIES = fuzz/occt.la
 
 fuzzer: fuzz/fuzzer$(EXEEXT) fuzz/lathe.la fuzz/occt.engine.la \
     plugins/gzip.la plugins/h5.engine.la plugins/info.la plugins/mesh.la plugins/normalize.la \
-    plugins/obj.la plugins/ply.la plugins/sample.la plugins/stl.la plugins/archive.engine.la
+    plugins/obj.la plugins/ply.la plugins/sample.la plugins/stl.la plugins/archive.engine.la \
+    plugins/metrics.la plugins/seq.la
 
 .PHONY: fuzzer

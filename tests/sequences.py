@@ -77,11 +77,13 @@ def draw(path, side=240, columns=6):
     pen, font = ImageDraw.Draw(sheet), ImageFont.load_default(16)
     for number, case in filter(lambda pair: pair[1], enumerate(cases)):
         x, y = number % columns * side, number // columns * side
-        picture = Image.open(io.BytesIO(build(case).picture(size=side, color="operation")))
+        picture = Image.open(
+            io.BytesIO(build(case).picture(size=side, height=side - 24, color="operation"))
+        )
         sheet.paste(picture.convert("RGB"), (x, y))
         last = (case["principal_primitive"] + case["detail_feature"])[-1]
         pen.text((x + side / 2, y + side - 12), last["feature_type"], "black", font, "mm")
-    sheet.quantize(128).save(path, optimize=True)
+    sheet.save(path, optimize=True)
 
 
 if __name__ == "__main__":

@@ -322,3 +322,11 @@ def test_a_picture_colours_the_features_alone():
         return np.ptp(np.asarray(Image.open(io.BytesIO(picture)).convert("RGB")), axis=2).max()
 
     assert colours() < 40 < 60 < colours(FEATURES[0][0])
+
+
+@needs("png")
+def test_a_cone_is_shaded_alike_up_to_its_tip():
+    options = "png:size=200,elevation=0,azimuth=90,edges=no"
+    picture = succeed("-o", options, "-O", "-", saved(sequence([PRIMITIVES[3][0]])))
+    middle = np.asarray(Image.open(io.BytesIO(picture)).convert("L"))[35:170, 100]
+    assert np.ptp(middle) <= 4

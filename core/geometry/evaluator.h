@@ -5,6 +5,8 @@
 
 #include <abs/evaluate.h>
 
+#include <math.h>
+
 /* Coordinates are stored in fours, to fill one vector register. The fourth is a weight or unused.
  */
 enum { LANES = 4, MAX_BASIS_STRIDE = (ABS_MAX_DEGREE + LANES) / LANES * LANES };
@@ -94,6 +96,15 @@ static inline size_t find_interval(const double *values, size_t count, double x)
     for (; count > 1; count -= count / 2)
         low += values[low + count / 2] <= x ? count / 2 : 0;
     return low;
+}
+
+/* No real face winds often around both ways of a torus, and the work on one grows with the
+ * product. */
+static inline bool winds_without_end(const abs_surface_evaluator *surface, const double box[4])
+{
+    const double most = 8 * 2 * M_PI;
+    return box[1] - box[0] > most && box[3] - box[2] > most &&
+           abs_surface_parameter(surface, 0).angle && abs_surface_parameter(surface, 1).angle;
 }
 
 #endif

@@ -52,6 +52,10 @@ static void find_neighbours(const lattice *grid, size_t node, size_t neighbours[
 
 bool abs_lattice_lay(lattice *grid, terrain on)
 {
+    if (!on.curve && winds_without_end(on.surface, on.box)) {
+        on.box[1] = on.box[0] + 2 * M_PI;
+        on.box[3] = on.box[2] + 2 * M_PI;
+    }
     grid->on = on;
     if (!lay_lines(&on, 0, &grid->lines[0]) || !lay_lines(&on, 1, &grid->lines[1]))
         return false;

@@ -7,7 +7,7 @@
 #include <string.h>
 
 enum { MAX_DEPTH = 20, MAX_ARCS_PER_SPAN = 4096, MAX_ROUNDS = 4 };
-enum { SPANS_OF_TWO_TURNS = 16, MAX_TURNS_BOTH_WAYS = 8 };
+enum { SPANS_OF_TWO_TURNS = 16 };
 
 typedef struct {
     abs_region *region;
@@ -122,16 +122,6 @@ static bool flatten_leg(flattener *f, const leg *path)
     return whole;
 }
 
-/* No real face winds often around both ways of a torus, and the work on one grows with the
- * product. */
-static bool winds_without_end(const abs_region *region)
-{
-    const double *box = region->box;
-    return abs_surface_parameter(region->surface, 0).angle &&
-           abs_surface_parameter(region->surface, 1).angle &&
-           lesser(box[1] - box[0], box[3] - box[2]) > MAX_TURNS_BOTH_WAYS * 2 * M_PI;
-}
-
 /* Sets the box, and returns whether the lenses are small beside the region. */
 static bool take_stock(abs_region *region)
 {
@@ -149,7 +139,8 @@ static bool take_stock(abs_region *region)
         }
     }
     const double area = (box[1] - box[0]) * (box[3] - box[2]);
-    if (isfinite(polygon + lenses + area) && area > 1e-250 && !winds_without_end(region))
+    if (isfinite(polygon + lenses + area) && area > 1e-250 &&
+        !winds_without_end(region->surface, box))
         return lenses <= 0.25 * fabs(polygon);
     region->arcs.count = 0;
     memset(box, 0, sizeof region->box);

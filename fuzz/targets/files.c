@@ -49,6 +49,16 @@ FUZZ_TARGET(lathe)
     read_as("lathe", data, size);
 }
 
+FUZZ_TARGET(seq)
+{
+    read_as("seq:build=no", data, size);
+}
+
+FUZZ_TARGET(metrics)
+{
+    read_as("metrics", data, size);
+}
+
 /* The unpackers, and the probes of all formats. */
 FUZZ_TARGET(unpack)
 {

@@ -63,6 +63,41 @@ static void project(scene *s, const double position[3], const double normal[3], 
         color_of_normal(normal, point->rgb);
 }
 
+/* The mesh has one normal at a cone's tip, where each triangle needs its own. */
+static void show_triangle(const scene *s, const screen_point *points, const uint32_t corners[3],
+                          uint32_t tip, uint32_t id)
+{
+    const screen_point *shown[3] = {&points[corners[0]], &points[corners[1]], &points[corners[2]]};
+    screen_point own;
+    for (int k = 0; k < 3; k++)
+        if (corners[k] == tip) {
+            own = points[tip];
+            mix_points(shown[(k + 1) % 3]->normal, shown[(k + 2) % 3]->normal, 0.5, own.normal);
+            mix_points(shown[(k + 1) % 3]->rgb, shown[(k + 2) % 3]->rgb, 0.5, own.rgb);
+            shown[k] = &own;
+        }
+    draw_triangle(s->c, shown, id);
+}
+
+/* Its index in the patch, or ABS_NONE. */
+static uint32_t find_tip(const abs_body *body, uint32_t face)
+{
+    const abs_range range = body->mesh.patches.items[face].points;
+    const abs_mesh_point *points = body->mesh.points.items + range.first;
+    if (body->surfaces.items[face].type != ABS_SURFACE_CONE)
+        return ABS_NONE;
+    double apex[3], least = INFINITY, most = 0;
+    uint32_t nearest = ABS_NONE;
+    abs_cone_apex(&body->surfaces.items[face].analytic, apex);
+    for (uint32_t i = 0; i < range.count; i++) {
+        const double distance = distance_between(points[i].position, apex);
+        most = greater(distance, most);
+        if (distance < least)
+            least = distance, nearest = i;
+    }
+    return least < 1e-4 * most ? nearest : ABS_NONE;
+}
+
 static void show_patch(scene *s, const abs_placed *at, uint32_t face, screen_point *points)
 {
     const abs_patch *patch = &at->body->mesh.patches.items[face];
@@ -76,11 +111,10 @@ static void show_patch(scene *s, const abs_placed *at, uint32_t face, screen_poi
                 &colored);
         points[i] = colored;
     }
-    for (uint32_t t = 0; s->drawing && t < patch->triangles.count; t++) {
-        const uint32_t *c = at->body->mesh.triangles.items[patch->triangles.first + t].corners;
-        draw_triangle(s->c, (const screen_point *[]){&points[c[0]], &points[c[1]], &points[c[2]]},
-                      id + 1);
-    }
+    const abs_triangle *triangles = at->body->mesh.triangles.items;
+    const uint32_t tip = s->drawing && patch->points.count ? find_tip(at->body, face) : ABS_NONE;
+    for (uint32_t t = 0; s->drawing && t < patch->triangles.count; t++)
+        show_triangle(s, points, triangles[patch->triangles.first + t].corners, tip, id + 1);
 }
 
 static void show_segment(const scene *s, const screen_point *from, const screen_point *to)

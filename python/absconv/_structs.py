@@ -355,4 +355,6 @@ abs_stage = struct(
     summary=c_char_p,
     extensions=c_char_p,
     options=POINTER(abs_option),
+    priority=c_int,
+    flags=ctypes.c_uint,
 )
