@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { MAX_TEXT_SIZE = 1 << 20, MAX_SIDES = 64 };
+enum { MAX_TEXT_SIZE = 1 << 20 };
 
 static const double max_length = 1e6;
 static const char *const list_keys[2] = {SEQUENCE_PRIMITIVES_KEY, SEQUENCE_FEATURES_KEY};
@@ -28,20 +28,6 @@ operation_title title_of_operation(const abs_sequence *sequence, uint32_t index)
     return title;
 }
 
-/* What the value must be, or NULL if it is. */
-static const char *demand_on(double value, bool is_level, abs_operation_type type, unsigned place)
-{
-    const bool is_whole = value == floor(value);
-    const bool is_size = is_feature(type) ? place >= ABS_ARG_WID : place < ABS_ARG_E;
-    if (!is_feature(type) && place == ABS_ARG_E)
-        return is_whole && value >= 3 && value <= MAX_SIDES ? NULL : "a whole number from 3 to 64";
-    if (is_level && !(is_whole && value >= 0 && value <= ABS_TOP_LEVEL))
-        return "a level, which is a whole number from 0 to 256; for lengths, add \"unit\": \"mm\"";
-    if (is_size && value < 0)
-        return "a size, which is not negative";
-    return fabs(value) <= max_length ? NULL : "a number of at most 1e6";
-}
-
 static abs_status read_arguments(abs_job *job, const cJSON *given, abs_sequence *sequence)
 {
     abs_operation *operation = &sequence->operations[sequence->count];
@@ -56,11 +42,9 @@ static abs_status read_arguments(abs_job *job, const cJSON *given, abs_sequence 
         if (!cJSON_IsNumber(value))
             return abs_job_fail(job, "%s has no number \"%s\"", title.text, name);
         operation->arguments[i] = value->valuedouble;
-        const char *demand =
-            demand_on(value->valuedouble, sequence->is_quantised, operation->type, i);
-        if (demand)
-            return abs_job_fail(job, "%s has %s = %g, but it must be %s", title.text, name,
-                                value->valuedouble, demand);
+        if (!(fabs(value->valuedouble) <= max_length))
+            return abs_job_fail(job, "%s has %s = %g, beyond the limit of 1e6", title.text, name,
+                                value->valuedouble);
     }
     sequence->count++;
     return ABS_OK;
@@ -102,7 +86,7 @@ static abs_status read_list(abs_job *job, const cJSON *root, bool features, abs_
                 ABS_OK)
             return ABS_FAILED;
     }
-    return sequence->count ? ABS_OK : abs_job_fail(job, "has no primitive");
+    return ABS_OK;
 }
 
 static abs_status read_root(abs_job *job, const cJSON *root, abs_sequence *sequence)

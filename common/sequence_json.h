@@ -8,7 +8,7 @@
 #define SEQUENCE_PRIMITIVES_KEY "principal_primitive"
 #define SEQUENCE_FEATURES_KEY "detail_feature"
 
-/* Checks every argument against its range. A failure names the operation. */
+/* A failure names the operation. The arguments need not be in their ranges. */
 abs_status sequence_from_json(abs_job *job, const char *text, abs_sequence *sequence);
 
 /* From malloc(), or NULL without memory. */

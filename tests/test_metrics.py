@@ -113,15 +113,18 @@ def test_the_sides_of_a_prism_can_be_held_exact():
 
 
 def test_a_sequence_without_a_solid_has_its_accuracy_and_is_invalid():
-    found = metrics.evaluate(GUESS, with_sequence(fixture("box.brep"), TRUTH))
+    found = metrics.evaluate(GUESS, with_sequence(fixture("box.brep"), TRUTH), build=False)
     assert (found["valid"], found["primitive_operations"]) == (False, 6 / 8)
     assert found["iou"] is found["chamfer"] is found["loops_simple"] is None
 
 
-def test_a_sequence_is_built_on_request():
-    assert metrics.validity(sequence([block()], [hole()]), build=True)["valid"]
+def test_a_sequence_is_built_if_it_can_be():
+    for unbuildable in (sequence([block(L1=-1)]), sequence([], [hole()])):
+        found = metrics.evaluate(unbuildable, sequence([block()]))
+        assert (found["valid"], found["iou"]) == (False, None) and found["primitive_operations"] > 0
+    assert metrics.validity(sequence([block()], [hole()]))["valid"]
     assert not metrics.validity(
-        sequence([block(), BALL | {"param": BALL["param"] | {"L1": 2, "T_x": 9}}]), build=True
+        sequence([block(), BALL | {"param": BALL["param"] | {"L1": 2, "T_x": 9}}])
     )["valid"]
 
 

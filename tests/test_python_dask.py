@@ -141,6 +141,7 @@ def test_the_command_converts_cad_and_replaces_only_if_forced():
     [
         ({"to": "nothing"}, "nothing"),
         ({"to": "one", "tiemout": 3}, "tiemout"),
+        ({"to": "one", "filters": ["toy", "tyo"]}, "no filter 'tyo'"),
         ({"to": "one", "shard": "0/2"}, "leave out --shard"),
         ({"to": "one", "workers": 0}, "at least 1"),
     ],

@@ -45,10 +45,11 @@ def test_the_code_runs(page, monkeypatch):
     names = {}
     for block in blocks_of(page):
         exec(compile(block, page.name, "exec"), names)
-    if page.name == "graphs.md":
-        assert names["concave"].any() and names["batch"].num_graphs == 1
-    else:
-        assert names["cloud"].normals.shape == (2048, 3)
+    outcomes = {
+        "graphs.md": lambda: names["concave"].any() and names["batch"].num_graphs == 1,
+        "sequences.md": lambda: len(names["labels"]) == len(names["model"].faces),
+    }
+    assert outcomes.get(page.name, lambda: names["cloud"].normals.shape == (2048, 3))()
     for report in Path().glob("*.jsonl"):
         assert list(statuses(read_report(report)).values()) == ["ok"] * 3
 

@@ -300,3 +300,19 @@ def test_the_papers_listings_run_with_their_import_line_changed(stored):
     assert (normals.shape, len(degrees)) == ((900, 3), 900)
     found = {str(degree.tolist()) for degree in degrees}
     assert found == {"[1, 1]", "[[2, 2], [3, 3]]", "[[2, 3], [3, 2]]"}
+
+
+def test_a_value_as_long_as_a_faces_points_is_still_one_for_all():
+    parts = absconv.read_parts(FIXTURES / "box.step")
+    for count in range(25, 70, 3):
+        (rows,) = absconv.sample_parts(parts, count, lambda face, uv: np.eye(7)[face.id])[1]
+        assert rows.shape == (count, 7)
+
+
+def test_the_totals_are_the_references_where_nothing_is_trimmed(stored):
+    for name in ("estimate_total_surface_area", "estimate_total_curve_length"):
+        theirs, ours = (
+            getattr(lib.part_processor, name)(lib.read_parts(stored("box"))[0])
+            for lib in (reference, absconv)
+        )
+        assert ours == pytest.approx(theirs)

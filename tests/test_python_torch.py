@@ -26,7 +26,8 @@ def folder(tmp_path_factory):
     for name in ("box", "cup", "notched", "two_roots"):
         absconv.convert(FIXTURES / f"{name}.step", folder / f"{name}.h5", version=3)
     shutil.copy(FIXTURES / "bitten.step", folder / "below")
-    save(folder / "box.json", "{}")
+    for other in ("settings.json", "box.brep", "below/bitten.obj"):
+        save(folder / other, "{}")
     return folder
 
 

@@ -4,7 +4,7 @@ import io
 import json
 from collections import Counter
 from itertools import pairwise
-from math import pi, sqrt, tan
+from math import asin, pi, sqrt, tan
 from pathlib import Path
 
 import h5py
@@ -22,6 +22,7 @@ from sequences import (
     FEATURES,
     POCKET,
     PRIMITIVES,
+    SIDE,
     feature,
     primitive,
     sequence,
@@ -128,6 +129,26 @@ def test_slots_and_steps_come_out_of_sides_that_flare():
     assert removed == pytest.approx([20 * section, 20 * section, 20 * (200 + 50 * slope)])
 
 
+def test_odd_features_remove_what_they_say():
+    rod, plank = PRIMITIVES[2], primitive("box", L1=40, L2=100, L3=60)
+    segment = 2500 * asin(0.8) - 1200
+    cases = [
+        (BLOCK, feature("hole", (0, 0, 10), (0, 0, -10), rad=2), 480_000 - pi * 240),
+        (BLOCK, feature("hole", (0, 0, 30), (0, 0, -20), rad=2), 480_000 - pi * 240),
+        (BLOCK, feature("key_pkt", *POCKET, wid=60, len=20), 480_000 - (800 + pi * 100) * 15),
+        (BLOCK, feature("u_b_slot", *SIDE, wid=80, len=20), 480_000 - segment * 20),
+        (plank, feature("rect_pkt", (0, 0, 30), (0.01, 0, 15), wid=10, len=80), 228_000),
+        (rod[0], feature("rect_step", (-40, -30, 30), (40, -30, 30), dep=5), rod[1] - 5 * segment),
+        (
+            rod[0],
+            feature("rect_step", (40, -30, 30), (-40, -30, 30), dep=5),
+            rod[1] * 11 / 12 + 5 * segment,
+        ),
+    ]
+    reports = built(sequence([base], [cut]) for base, cut, _ in cases)
+    assert [each["volume"] for each in reports] == pytest.approx([v for *_, v in cases], rel=1e-6)
+
+
 def test_each_face_has_the_operation_that_made_it_and_the_sequence_travels_along():
     boss = primitive("cylinder", (30, 0, 40), L1=10, L2=20)
     pocket = feature("tri_pkt", (-20, 0, 30), (-20, 0, 20), rad=10)
@@ -190,6 +211,8 @@ def test_bad_sequences_are_refused_with_the_operation_and_its_place():
         "feature 1 (tri_step) does not start and end on two": sequence(
             [BLOCK], [feature("tri_step", *ACROSS, dep=5)]
         ),
+        "starts inside": sequence([BLOCK], [feature("b_hole", (0, 0, 10), (0, 0, 0), rad=9)]),
+        "rad = 1e+07, beyond the limit": sequence([BLOCK], [hole(rad=1e7)]),
         "(chamfer) has no edge": sequence([BLOCK], [feature("chamfer", *ACROSS, rad=5)]),
         "(fillet) does not fit": sequence([BLOCK], [feature("fillet", *EDGE, rad=90)]),
         "the features leave nothing": sequence(
@@ -303,6 +326,11 @@ def test_a_model_depends_only_on_its_seed_and_its_number(synthetic):
         "report",
     )
     assert Counter(statuses(read_report()).values()) == {"skipped": 3, "ok": 1}
+
+
+def test_a_shard_has_its_twins():
+    succeed("-q", "-i", "synth:count=8,primitives=1,features=0", "-o", "seq", "--shard", "0/2")
+    assert 0 < len(sequences_in(Path())) < 8 and sequences_in(Path()) == sequences_in(Path("twins"))
 
 
 def test_the_synthesiser_keeps_to_its_bounds_and_takes_no_file():

@@ -37,9 +37,10 @@ static void begin_ticket(feeder *f, const char *member)
     ticket_reset(t);
     t->entry = (uint32_t)(f->entry - p->entries.items);
     t->is_alone = !member && !p->is_dataset && f->run->inputs.count == 1;
-    t->threads = t->is_alone                              ? processors
-                 : p->archives || p->models >= processors ? 1
-                                                          : processors / (p->models + !p->models);
+    const uint32_t most = p->models + p->unknown;
+    t->threads = t->is_alone                         ? processors
+                 : p->archives || most >= processors ? 1
+                                                     : processors / (most + !most);
     ticket_set(t, TICKET_PATH, "%s", f->path);
     const char *title = strcmp(f->path, "-") == 0 ? "standard input" : f->path;
     ticket_set(t, TICKET_TITLE, member ? "%s/%s" : "%s", title, member);

@@ -49,12 +49,17 @@ bool plan_add(plan *p, const command *run, plan_entry entry, const char *path, c
     if ((run->force || run->file) && kind != FILE_IGNORED && kind != FILE_UNKNOWN &&
         abs_pipeline_protect(run->pipeline, path) != ABS_OK)
         return out_of_memory();
-    if (kind != FILE_ARCHIVE && !is_in_shard(run, name))
+    /* Models that are made up under one name in several folders belong together. */
+    const char *slash = abs_pipeline_makes_up(run->pipeline) ? strrchr(name, '/') : NULL;
+    if (kind != FILE_ARCHIVE && !is_in_shard(run, slash ? slash + 1 : name))
         return true;
     p->models += kind == FILE_MODEL;
+    p->unknown += kind == FILE_UNKNOWN;
     p->archives += kind == FILE_ARCHIVE;
     if (kind == FILE_MODEL || kind == FILE_ARCHIVE)
-        p->weight += (uint64_t)size + MODEL_WEIGHT;
+        p->weight += (uint64_t)size;
+    if (kind != FILE_IGNORED && kind != FILE_FAILED)
+        p->weight += MODEL_WEIGHT;
     entry.end = p->weight;
     return (store_names(p, &entry, path, name) && ABS_EXTEND(p->entries, &entry, 1)) ||
            complain("the inputs' names take more than 2 GiB or than the memory; use --shard");

@@ -20,8 +20,8 @@ typedef struct {
     ABS_ARRAY(char) text;
     abs_strings causes; /* of the entries, if it was read */
     uint64_t weight;
-    uint32_t models, archives;
-    bool is_dataset; /* it has a folder or a list */
+    uint32_t models, archives, unknown; /* the last may be models, by their content */
+    bool is_dataset;                    /* it has a folder or a list */
 } plan;
 
 /* Returns the exit status, which is not 0 after a message. */

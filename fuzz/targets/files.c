@@ -51,7 +51,7 @@ FUZZ_TARGET(lathe)
 
 FUZZ_TARGET(seq)
 {
-    read_as("seq:build=no", data, size);
+    read_as(size % 2 ? "seq:build=no" : "seq", data, size);
 }
 
 FUZZ_TARGET(metrics)

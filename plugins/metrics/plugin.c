@@ -38,7 +38,7 @@ static const abs_option writer_options[] = {
      .help = "the true model, a folder with the inputs' namesakes, or the scores of the true set"},
     {"with", ABS_OPTION_SET, "all", .choices = "validity|accuracy|iou|chamfer",
      .help = "what to measure of a model"},
-    {"build", ABS_OPTION_FLAG, "no",
+    {"build", ABS_OPTION_FLAG, "yes",
      .help = "after -i seq:build=no, try to build the sequence; one that fails is invalid"},
     {"minimal", ABS_OPTION_REAL, "1e-4", 0, 1,
      .help = "no valid edge is shorter and no face narrower than this share of the diagonal"},

@@ -140,7 +140,8 @@ static abs_status find_scores(abs_job *job, model_pair *pair, scores *s)
     if (pair->reference && wants(job, "accuracy") &&
         measure_accuracy(job, pair, s->accuracy) != ABS_OK)
         return ABS_FAILED;
-    if (abs_job_flag(job, "build") && build_pair(job, pair, &s->validity) != ABS_OK)
+    if (abs_job_flag(job, "build") && (wants(job, "validity") || wants_shapes(job)) &&
+        build_pair(job, pair, &s->validity) != ABS_OK)
         return ABS_FAILED;
     s->is_judged = wants(job, "validity") &&
                    ((abs_model_layers(pair->model) & ABS_LAYER_BREP) || !has_surface(pair->model));

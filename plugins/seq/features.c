@@ -26,7 +26,7 @@ static bool set_slot_outline(const site *at, piece *p)
             p, (corner[]){{-r, 0, 0}, {r, 0, bulge}, {u, v, 0}, {-u, v, bulge}}, 4);
     }
     default: {
-        const double bulge = at->type == ABS_OP_U_B_SLOT ? r : 0, v = greater(depth - bulge, 0);
+        const double bulge = at->type == ABS_OP_U_B_SLOT ? lesser(r, depth) : 0, v = depth - bulge;
         return piece_set_outline(p, (corner[]){{-r, 0, 0}, {r, 0, 0}, {r, v, bulge}, {-r, v, 0}},
                                  4);
     }
@@ -45,7 +45,7 @@ static const char *fit_through_slot(const site *at, const plane *host, piece *p)
                  .height = length};
     if (!set_slot_outline(at, p))
         return "has no size";
-    cut_through(at, p, 2 * ABS_TOP_LEVEL * at->stock->level);
+    cut_through(at, p, farthest(at));
     return NULL;
 }
 
@@ -81,26 +81,34 @@ static bool set_hole_outline(const site *at, piece *p)
         piece_set_polygon(p, 3, p->radius);
     else if (at->type == ABS_OP_HEXA_PSG || at->type == ABS_OP_HEXA_PKT)
         piece_set_polygon(p, 6, p->radius);
-    else if (at->type == ABS_OP_RECT_PSG || at->type == ABS_OP_RECT_PKT || (is_key && u > v)) {
-        const double bulge = is_key ? v : 0, w = u - bulge;
+    else if (at->type == ABS_OP_RECT_PSG || at->type == ABS_OP_RECT_PKT || (is_key && u != v)) {
+        const double ends = is_key && u > v ? v : 0, sides = is_key && u < v ? u : 0;
+        const double a = u - ends, b = v - sides;
         return piece_set_outline(
-            p, (corner[]){{-w, -v, 0}, {w, -v, bulge}, {w, v, 0}, {-w, v, bulge}}, 4);
+            p, (corner[]){{-a, -b, sides}, {a, -b, ends}, {a, b, sides}, {-a, b, ends}}, 4);
     }
     return true;
 }
 
-/* A passage may have been drawn at either end. Without a face, a hole is just where it says. */
+/* A passage may have been drawn at either end. One that is askew, or on a curved face, keeps its
+ * axis. */
 static const char *fit_hole(const site *at, bool is_through, piece *p)
 {
     const double radius = greater(at->arguments[ABS_ARG_RAD], at->arguments[ABS_ARG_WID] / 2);
     vec mouth = at->p1, end = at->p2;
-    const plane *host = host_of_mouth(at, mouth, end, radius);
-    if (!host && is_through && (host = host_of_mouth(at, end, mouth, radius)))
+    const double askew = (at->is_strict ? strict_reach : lax_reach) * at->stock->play;
+    const plane *host = host_of_mouth(at, mouth, end, radius, askew);
+    if (!host && is_through && (host = host_of_mouth(at, end, mouth, radius, askew)))
         mouth = at->p2, end = at->p1;
     if (!host && at->is_strict)
         return "lacks a flat face to start in";
     const vec axis = host ? times(-1, host->normal) : unit(minus(end, mouth));
-    const vec x = host ? host->along : any_normal_to(axis);
+    const plane *face = host ? host : host_of_mouth(at, mouth, end, radius, INFINITY);
+    const vec x = face ? unit(flattened(face->along, axis)) : any_normal_to(axis);
+    const bool starts_inside = !host && stock_contains(at->stock, moved(mouth, -at->reach, axis));
+    const bool ends_inside = is_through && stock_contains(at->stock, moved(end, at->reach, axis));
+    if (starts_inside && !is_through)
+        return "starts inside the solid";
     *p = (piece){.origin = host ? projected(host, between(mouth, end, 0.5)) : mouth,
                  .x = x,
                  .y = outer(axis, x),
@@ -111,7 +119,7 @@ static const char *fit_hole(const site *at, bool is_through, piece *p)
     const double depth = greater(flush_height(at, p, p->height), p->height / 2);
     const vec bottom = piece_point(p, 0, 0, depth);
     if (is_through || !host)
-        cut_through(at, p, 2 * radius + at->reach);
+        cut_through(at, p, starts_inside || ends_inside ? farthest(at) : 2 * radius + at->reach);
     if (!is_through)
         p->height = inner(minus(bottom, p->origin), axis);
     return NULL;

@@ -17,6 +17,37 @@ static int probe(const abs_input *input)
                : ABS_PROBE_NO;
 }
 
+/* What the value must be, or NULL if it is. */
+static const char *demand_on(double value, bool is_level, abs_operation_type type, unsigned place)
+{
+    const bool is_whole = value == floor(value), is_feature = type >= ABS_OP_FIRST_FEATURE;
+    const bool is_size = is_feature ? place >= ABS_ARG_WID : place < ABS_ARG_E;
+    if (!is_feature && place == ABS_ARG_E)
+        return is_whole && value >= 3 && value <= MAX_CORNERS ? NULL
+                                                              : "a whole number from 3 to 64";
+    if (is_level && !(is_whole && value >= 0 && value <= ABS_TOP_LEVEL))
+        return "a level, which is a whole number from 0 to 256; for lengths, add \"unit\": \"mm\"";
+    return is_size && value < 0 ? "a size, which is not negative" : NULL;
+}
+
+/* Only for building, so that any prediction of a network can be read and scored. */
+static abs_status check_ranges(abs_job *job, const abs_sequence *sequence)
+{
+    if (sequence->count == 0 || sequence->operations[0].type >= ABS_OP_FIRST_FEATURE)
+        return abs_job_fail(job, "has no primitive");
+    for (uint32_t i = 0; i < sequence->count; i++)
+        for (unsigned k = 0; k < ABS_ARGUMENT_COUNT; k++) {
+            const abs_operation *operation = &sequence->operations[i];
+            const char *name = abs_argument_name(operation->type, k);
+            const double value = operation->arguments[k];
+            const char *demand = demand_on(value, sequence->is_quantised, operation->type, k);
+            if (name && demand)
+                return abs_job_fail(job, "%s has %s = %g, but it must be %s",
+                                    title_of_operation(sequence, i).text, name, value, demand);
+        }
+    return ABS_OK;
+}
+
 static abs_status read_sequence(abs_job *job, const abs_input *input, abs_model *model)
 {
     abs_sequence sequence;
@@ -29,7 +60,8 @@ static abs_status read_sequence(abs_job *job, const abs_input *input, abs_model 
     if (status != ABS_OK)
         return status;
     if (abs_job_flag(job, "build"))
-        return build_model(job, &sequence, model);
+        return check_ranges(job, &sequence) == ABS_OK ? build_model(job, &sequence, model)
+                                                      : ABS_FAILED;
     return abs_model_add_part(model, NULL) ? attach_sequence(job, &sequence, model)
                                            : abs_job_out_of_memory(job);
 }
@@ -69,7 +101,8 @@ static abs_status write_sequence(abs_job *job, const abs_model *model, abs_outpu
 }
 
 static const abs_option reader_options[] = {
-    {"build", ABS_OPTION_FLAG, "yes", .help = "no only checks the text, and gives no solid"},
+    {"build", ABS_OPTION_FLAG, "yes",
+     .help = "no gives only the sequence, even if it cannot be built"},
     {0},
 };
 

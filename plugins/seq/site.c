@@ -35,7 +35,7 @@ const plane *host_of_line(const site *at)
     return best;
 }
 
-const plane *host_of_mouth(const site *at, vec mouth, vec end, double radius)
+const plane *host_of_mouth(const site *at, vec mouth, vec end, double radius, double askew)
 {
     const stock *s = at->stock;
     const plane *best = NULL;
@@ -44,7 +44,7 @@ const plane *host_of_mouth(const site *at, vec mouth, vec end, double radius)
         const vec way = minus(end, mouth), across = outer(p->normal, p->along);
         const double off = distance_from(p, mouth), aside = length_of(flattened(way, p->normal));
         const double depth = -inner(way, p->normal);
-        const bool may_fit = off <= at->reach && aside <= 2 * s->play && depth > aside / 2;
+        const bool may_fit = off <= at->reach && aside <= askew && depth > aside / 2;
         int hits = 0;
         for (int i = 0; may_fit && i < PROBES; i++) {
             const double angle = 2 * M_PI * i / PROBES, out = radius * (i % 2 ? 0.5 : 1);
@@ -123,7 +123,7 @@ static double clear_height(const site *at, const piece *p, double height, int si
     const vec end = piece_point(p, 0, 0, flush);
     const plane *face = plane_at(at, end, p->axis, 1 - 1e-12, NULL, NULL);
     const bool is_flush = face && fabs(height_above(face, end)) < 1e-6 * step;
-    for (int i = 0; i * step <= limit; i++)
+    for (int i = 0; i * step <= lesser(limit, farthest(at)); i++)
         if (is_clear_at(at->stock, p, flush + sign * step * (i + 0.05)))
             return i == 0 && is_flush ? flush : flush + sign * step * (i + 1);
     return flush;

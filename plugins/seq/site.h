@@ -13,13 +13,20 @@ typedef struct {
     double reach; /* how far a point may be from its face */
 } site;
 
+/* Across the whole solid. */
+static inline double farthest(const site *at)
+{
+    return 2 * ABS_TOP_LEVEL * at->stock->level;
+}
+
 /* --- site.c: NULL if there is no such face --- */
 
 /* The face that has the line from p1 to p2. */
 const plane *host_of_line(const site *at);
 
-/* The face in which a hole of this radius starts at `mouth` and heads for `end`. */
-const plane *host_of_mouth(const site *at, vec mouth, vec end, double radius);
+/* The face in which a hole of this radius starts at `mouth` and heads for `end`, which may be
+ * `askew` of the normal by so much. */
+const plane *host_of_mouth(const site *at, vec mouth, vec end, double radius, double askew);
 
 /* The nearest face at the point whose normal is within an angle of `direction` or its opposite.
  * It crosses the `host`, and within that the `other`, if these are given. */

@@ -52,14 +52,27 @@ static const char *sink_outline(const site *at, const plane *host, const vec *po
     return piece_set_outline(result, corners, count) ? NULL : "has no outline within its face";
 }
 
-/* The face beyond the edge that the line is drawn along. */
-static const plane *outer_side(const site *at, const plane *host, vec middle, vec aside, plane *own)
+/* Planes around the material beside the line: before it, after it, and beyond the outer edge. They
+ * stand in where a side is curved or gone. Returns the distance to that edge. */
+static double enclose(const site *at, const plane *host, const plane *line, plane sides[3])
 {
+    enum { PROBES = 16 };
     const stock *s = at->stock;
-    const vec under = moved(middle, -0.1 * s->level, host->normal);
-    const double width = stock_extent(s, NULL, under, aside, 2 * ABS_TOP_LEVEL * s->level);
-    *own = (plane){.normal = aside, .centre = moved(middle, width + s->level, aside)};
-    return plane_at(at, moved(middle, width, aside), aside, 0.5, host, NULL);
+    const vec under = moved(line->centre, -0.1 * s->level, host->normal);
+    const vec ahead = outer(host->normal, line->normal);
+    const double width = stock_extent(s, NULL, under, line->normal, farthest(at));
+    for (int k = 0; k < 2; k++) {
+        const vec direction = times(2 * k - 1, ahead);
+        double most = 0;
+        for (int i = 0; !at->is_strict && i < PROBES; i++) {
+            const vec start = moved(under, width * i / PROBES, line->normal);
+            most = fmax(stock_extent(s, NULL, start, direction, farthest(at)), most);
+        }
+        sides[k] = (plane){.normal = direction, .centre = moved(under, most + s->level, direction)};
+    }
+    sides[2] =
+        (plane){.normal = line->normal, .centre = moved(under, width + s->level, line->normal)};
+    return width;
 }
 
 const char *fit_through_step(const site *at, const plane *host, piece *result)
@@ -68,11 +81,9 @@ const char *fit_through_step(const site *at, const plane *host, piece *result)
     const vec ahead = at->type == ABS_OP_RECT_STEP ? square_direction(at, host) : drawn;
     const vec aside = outer(ahead, host->normal);
     const plane line = {.normal = aside, .centre = projected(host, between(at->p1, at->p2, 0.5))};
-
-    /* Where a side is curved or gone, a plane that is square to the line stands in. */
-    plane sides[3] = {{.normal = ahead, .centre = moved(at->p1, -at->stock->play, ahead)},
-                      {.normal = ahead, .centre = moved(at->p2, at->stock->play, ahead)}};
-    const plane *far = outer_side(at, host, line.centre, aside, &sides[2]);
+    plane sides[3];
+    const vec edge = moved(line.centre, enclose(at, host, &line, sides), aside);
+    const plane *far = plane_at(at, edge, aside, 0.5, host, NULL);
     const plane *found[3] = {plane_at(at, at->p1, ahead, 0.3, host, far ? far : &sides[2]),
                              plane_at(at, at->p2, ahead, 0.3, host, far ? far : &sides[2]), far};
     for (int i = 0; i < 3; i++) {

@@ -13,8 +13,6 @@ from numpy.typing import NDArray
 
 from .errors import UsageError
 
-PROBE_SIZE = 7
-
 Values = NDArray[Any] | list[Any]
 
 
@@ -36,18 +34,20 @@ def _repeat(value: Any, count: int) -> NDArray[Any]:
     return np.broadcast_to(one, (count, *one.shape))
 
 
-def spread(value: Any, probed: Any, count: int) -> Values:
-    """For `count` points, given the answers for them and for the probe."""
+def spread(value: Any, probed: Any, count: int, probe_size: int) -> Values:
+    """For `count` points, given the answers for them and for a probe of another size."""
     lengths = _length(probed), _length(value)
-    if lengths == (PROBE_SIZE, count):
+    if lengths == (probe_size, count):
         return list(value) if isinstance(value, list | tuple) else np.asarray(value)
     if lengths[0] != lengths[1]:
         raise UsageError(
             f"a callback must return a value for each point, or one for all; it returned "
-            f"{lengths[0] or 'one'} for {PROBE_SIZE} points, and {lengths[1] or 'one'} for {count}"
+            f"{lengths[0] or 'one'} for {probe_size} points, and {lengths[1] or 'one'} for {count}"
         )
-    if isinstance(value, list | tuple) and PROBE_SIZE in map(_length, probed):
-        return Channels(spread(*answers, count) for answers in zip(value, probed, strict=True))
+    if isinstance(value, list | tuple) and probe_size in map(_length, probed):
+        return Channels(
+            spread(one, other, count, probe_size) for one, other in zip(value, probed, strict=True)
+        )
     return _repeat(value, count)
 
 

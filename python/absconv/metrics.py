@@ -137,8 +137,8 @@ def evaluate(
     threads: int = 0,
     **options: Any,
 ) -> Scores:
-    """All scores that the two allow, or those that `with_` lists. A sequence as a dict has no
-    solid and is invalid, unless `build=True` can make one."""
+    """All scores that the two allow, or those that `with_` lists. A sequence as a dict is built,
+    and is invalid if it cannot be."""
     handle = _model_of(model)
     if reference is not None:
         _attach(handle, _model_of(reference))

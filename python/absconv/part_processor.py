@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _structs as c
 from . import plugins
-from ._labels import PROBE_SIZE, Values, join, none_like, spread
+from ._labels import Values, join, none_like, spread
 from ._library import lib
 from ._memory import Owned, Reals, allocated, view
 from ._snapshot import OwnedModel
@@ -30,7 +30,7 @@ Callback = Callable[..., Any]
 Piece = tuple[Reals, Values]
 
 CHOSEN = "chosen"
-PROBE_SHARES = np.linspace(0.3, 0.7, PROBE_SIZE)[:, None]
+PROBE_SIZE = 7
 
 
 class Population:
@@ -73,23 +73,26 @@ class Population:
             if answer is None:
                 del self.probed[id]
             else:
-                values = spread(answer, self.probed[id], end - start)
+                probed, size = self.probed[id], PROBE_SIZE
+                if end - start == size:  # which would not tell the two kinds of answer apart
+                    size += 1
+                    probed = self._callback(self.members[id], _probe_of(self.members[id], size))
+                values = spread(answer, probed, end - start, size)
                 pieces.append((cloud.points[start:end], values))
         return pieces if len(self.probed) == before else None
 
 
-def _probe_of(member: Face | Edge) -> Reals | None:
+def _probe_of(member: Face | Edge, size: int = PROBE_SIZE) -> Reals | None:
     """Parameters in the middle of the domain; None if there is no geometry."""
     body, index = member._placement.body, member._index
+    shares = np.arange(size, 2 * size)[:, None] / (3 * size)
     if isinstance(member, Face):
         surface = body.surfaces[index]
         u0, u1, v0, v1 = surface.domain
-        return (
-            None if surface.type == c.NO_SURFACE else (u0, v0) + PROBE_SHARES * (u1 - u0, v1 - v0)
-        )
+        return None if surface.type == c.NO_SURFACE else (u0, v0) + shares * (u1 - u0, v1 - v0)
     curve = body.curves[index]
     start, end = curve.interval
-    return None if curve.type == c.NO_CURVE else start + PROBE_SHARES * (end - start)
+    return None if curve.type == c.NO_CURVE else start + shares * (end - start)
 
 
 def _with_choice(part: Part, populations: Iterable[Population]) -> Owned:
@@ -229,6 +232,16 @@ def sample_parts(
         for result, item in zip(results, found, strict=True):
             result.append(item)
     return results
+
+
+def estimate_total_surface_area(part: Part) -> float:
+    """It is exact."""
+    return sum(face.get_area() for face in part.faces)
+
+
+def estimate_total_curve_length(part: Part) -> float:
+    """It is exact."""
+    return sum(edge.get_length() for edge in part.edges)
 
 
 def poisson_disk_downsample(

@@ -36,7 +36,9 @@ def build(sequence: Mapping[str, Any], *, strict: bool = False) -> Model:
     """The solid. An error names the operation that cannot be built."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "sequence.json")
-        path.write_text(json.dumps(sequence, default=float))
+        # JSON has no NaN, and a null gets an error that names its operation.
+        plain = json.loads(json.dumps(sequence, default=float), parse_constant=lambda _: None)
+        path.write_text(json.dumps(plain))
         try:
             return load(path, "seq", strict=strict)
         except Error as error:

@@ -24,6 +24,8 @@ from .plugins import LARGEST_SEED, PathLike
 
 Item = dict[str, torch.Tensor]
 
+RANKS = {".h5": 0, ".hdf5": 0, ".obj": 2, ".ply": 2, ".stl": 2}
+
 
 class PointCloudDataset(Dataset[Any]):
     """`n` points on each file, as a dict of tensors: the columns of `Model.sample`, whose options
@@ -110,10 +112,18 @@ class PointCloudDataset(Dataset[Any]):
         return self.transform(item) if self.transform else item
 
 
+def _distinct(folder: Path) -> list[Path]:
+    """One of each model that is there in several formats, lest it be both trained and tested on."""
+    best: dict[Path, Path] = {}
+    for path in sorted(find_models(folder), key=lambda path: RANKS.get(path.suffix.lower(), 1)):
+        best.setdefault(path.with_name(path.name.removesuffix(".gz")).with_suffix(""), path)
+    return sorted(best.values())
+
+
 def _list_files(files: PathLike | Iterable[PathLike]) -> list[Path]:
     given = [files] if isinstance(files, str | bytes | os.PathLike) else files
     paths = [Path(os.fsdecode(each)) for each in given]
-    found = [file for path in paths for file in (find_models(path) if path.is_dir() else [path])]
+    found = [file for path in paths for file in (_distinct(path) if path.is_dir() else [path])]
     if not found:
         raise UsageError(f"found no model in {', '.join(map(str, paths)) or 'an empty list'}")
     return found

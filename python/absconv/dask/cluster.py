@@ -143,6 +143,8 @@ def convert_dataset(
         raise UsageError(f"workers must be at least 1, not {workers}")
     if "shard" in flags or any(word.partition("=")[0] == "--shard" for word in arguments):
         raise UsageError("Dask shares the inputs out by itself; leave out --shard")
+    if "filters" in flags:  # as for absconv.convert
+        flags["filter"] = flags.pop("filters")
     settings = {"directory": directory, "resume": resume, "force": force, "quiet": quiet}
     common, paths = _spell_flags(settings | flags), [os.fspath(path) for path in _several(inputs)]
     statistics = [os.fspath(path) for path in _several(stats)]
