@@ -36,6 +36,10 @@ WARNINGS="-Wall -Wextra"
 AS_IF([test "x$enable_werror" = xyes], [WARNINGS="$WARNINGS -Werror"])
 AC_SUBST([WARNINGS])
 
+AC_ARG_ENABLE([unity-build],
+    [AS_HELP_STRING([--enable-unity-build], [compile the C++ as one file, which is quicker once])])
+AM_CONDITIONAL([UNITY_BUILD], [test "x$enable_unity_build" = xyes])
+
 AC_ARG_ENABLE([sanitizers],
     [AS_HELP_STRING([--enable-sanitizers], [build with AddressSanitizer and UBSan])])
 AS_IF([test "x$enable_sanitizers" = xyes],

@@ -305,52 +305,63 @@ plugins_occt_la_CPPFLAGS = $(AM_CPPFLAGS)
 
 plugin_LTLIBRARIES += plugins/occt.engine.la
 plugins_occt_engine_la_SOURCES = \
-    plugins/occt/assembly.cpp \
-    plugins/occt/body.cpp \
     plugins/occt/body.hpp \
-    plugins/occt/bounds.cpp \
     plugins/occt/bounds.hpp \
-    plugins/occt/curves.cpp \
-    plugins/occt/document.cpp \
     plugins/occt/document.hpp \
-    plugins/occt/engine.cpp \
     plugins/occt/engine.h \
     plugins/occt/geometry.hpp \
-    plugins/occt/heal.cpp \
     plugins/occt/heal.hpp \
     plugins/occt/iges_text.c \
     plugins/occt/iges_text.h \
     plugins/occt/knots.hpp \
-    plugins/occt/loops.cpp \
     plugins/occt/loops.hpp \
     plugins/occt/memory_stream.hpp \
-    plugins/occt/mesh.cpp \
     plugins/occt/mesh.hpp \
     plugins/occt/output_file.hpp \
-    plugins/occt/products.cpp \
     plugins/occt/products.hpp \
-    plugins/occt/read_brep.cpp \
-    plugins/occt/read_iges.cpp \
-    plugins/occt/read_step.cpp \
-    plugins/occt/rebuild.cpp \
     plugins/occt/rebuild.hpp \
-    plugins/occt/rebuild_geometry.cpp \
-    plugins/occt/rebuild_tolerances.cpp \
     plugins/occt/step_check.c \
     plugins/occt/step_file.hpp \
     plugins/occt/step_index.c \
     plugins/occt/step_index.h \
-    plugins/occt/step_labels.cpp \
-    plugins/occt/step_losses.cpp \
-    plugins/occt/step_references.cpp \
     plugins/occt/step_text.c \
     plugins/occt/step_text.h \
     plugins/occt/support.hpp \
+    plugins/occt/transfer.hpp
+OCCT_CXX_SOURCES = \
+    plugins/occt/assembly.cpp \
+    plugins/occt/body.cpp \
+    plugins/occt/bounds.cpp \
+    plugins/occt/curves.cpp \
+    plugins/occt/document.cpp \
+    plugins/occt/engine.cpp \
+    plugins/occt/heal.cpp \
+    plugins/occt/loops.cpp \
+    plugins/occt/mesh.cpp \
+    plugins/occt/products.cpp \
+    plugins/occt/read_brep.cpp \
+    plugins/occt/read_iges.cpp \
+    plugins/occt/read_step.cpp \
+    plugins/occt/rebuild.cpp \
+    plugins/occt/rebuild_geometry.cpp \
+    plugins/occt/rebuild_tolerances.cpp \
+    plugins/occt/step_labels.cpp \
+    plugins/occt/step_losses.cpp \
+    plugins/occt/step_references.cpp \
     plugins/occt/surfaces.cpp \
-    plugins/occt/transfer.hpp \
     plugins/occt/write_brep.cpp \
     plugins/occt/write_iges.cpp \
     plugins/occt/write_step.cpp
+
+if UNITY_BUILD
+nodist_plugins_occt_engine_la_SOURCES = occt_unity.cpp
+CLEANFILES += occt_unity.cpp
+occt_unity.cpp: Makefile
+	$(AM_V_GEN)printf '#include "$(srcdir)/%s"\n' $(OCCT_CXX_SOURCES) >$@
+else
+plugins_occt_engine_la_SOURCES += $(OCCT_CXX_SOURCES)
+endif
+
 plugins_occt_engine_la_CPPFLAGS = $(AM_CPPFLAGS) $(OCCT_CPPFLAGS)
 plugins_occt_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
 plugins_occt_engine_la_LIBADD = core/libabs.la $(OCCT_LIBS)

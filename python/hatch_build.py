@@ -43,7 +43,8 @@ def build_into(native: Path, source: Path, scratch: Path) -> None:
     run(copy, "autoreconf", "--install", "--force")
     options = [f"--prefix=/{PREFIX}", f"--libdir=/{PREFIX}/lib", "--disable-dependency-tracking"]
     options += [f"{name}={os.environ.get(name, '-O2')}" for name in ("CFLAGS", "CXXFLAGS")]
-    options += ["--with-hdf5", *shlex.split(os.environ.get("ABSCONV_CONFIGURE", ""))]
+    options += ["--with-hdf5", "--enable-unity-build"]
+    options += shlex.split(os.environ.get("ABSCONV_CONFIGURE", ""))
     run(copy, "./configure", "--quiet", *options)
     targets = ["install-binPROGRAMS", "install-pluginLTLIBRARIES"]
     flags = f"LDFLAGS={os.environ.get('LDFLAGS', '')} {RELATIVE_PATH}"

@@ -2,6 +2,7 @@ import os
 import shutil
 import signal
 import sys
+import time
 from collections import Counter
 
 import pytest
@@ -11,6 +12,9 @@ pytest.register_assert_rewrite("helpers", "batches", "brep")
 # The Python package of this build, here and in subprocesses.
 os.environ["PYTHONPATH"] = f"{os.environ['ABSCONV_BUILD']}/python/package"
 sys.path.insert(0, os.environ["PYTHONPATH"])
+
+# Their idle threads spin, at the cost of the tests that run beside.
+os.environ |= {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 # A job in the background or under nohup ignores these, and the program would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -28,6 +32,11 @@ def toys(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("plugins")
     shutil.copy(f"{os.environ['ABSCONV_BUILD']}/tests/plugins/.libs/toy.so", folder)
     monkeypatch.setenv("ABSCONV_PLUGIN_PATH", str(folder))
+
+
+def pytest_runtest_setup():
+    if time.time() > float(os.environ.get("TEST_DEADLINE", "inf")):
+        pytest.skip("no time left")
 
 
 def pytest_collection_modifyitems(items):

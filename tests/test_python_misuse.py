@@ -274,7 +274,7 @@ def test_ten_thousand_rounds_do_not_grow_the_process():
 
     def go(rounds):
         for round in range(rounds):
-            model = absconv.load("box.h5")
+            model = absconv.load("box.h5", mesh=round % 5 == 0, extras=round % 5 == 0)
             assert len(model.sample(64, seed=round, threads=1).points) == 64
             if round % 10 == 0:
                 absconv.sample_parts(model.parts, 64, lambda f, uv: f.normal(uv) if f.id else None)

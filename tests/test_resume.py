@@ -4,6 +4,7 @@ import json
 import os
 import random
 import resource
+import re
 import shutil
 import signal
 import subprocess
@@ -191,7 +192,7 @@ def test_a_report_without_room_ends_the_run():
 def test_a_disk_that_stays_full_ends_the_run():
     result = run("-o", "one", "-j", 1, dataset(**{f"m{i}": "fill writer" for i in range(30)}))
     assert result.returncode == 1 and b"the disk is full; make room" in result.stderr
-    assert b"0 converted, 10 failed" in result.stderr
+    assert re.search(rb"0 converted, 1[01] failed", result.stderr)  # one more may be under way
 
 
 @needs("h5")

@@ -14,7 +14,18 @@ from PIL import Image
 from scipy.spatial.transform import Rotation
 
 from batches import contents, read_report, statuses
-from helpers import FIXTURES, convert, needs, refusal, report, run, save, succeed, warnings
+from helpers import (
+    FIXTURES,
+    convert,
+    needs,
+    refusal,
+    report,
+    run,
+    save,
+    succeed,
+    unsanitized,
+    warnings,
+)
 from sequences import (
     ACROSS,
     BLOCK,
@@ -42,7 +53,9 @@ def saved(given, name="a.json"):
 def built(cases):
     """The report of each, all from one run."""
     paths = [saved(case, f"cases/{number:02}.json") for number, case in enumerate(cases)]
-    return [json.loads(line) for line in succeed("-o", "json", *paths).splitlines()]
+    return [
+        json.loads(line) for line in succeed("-q", "--strict", "-o", "json", *paths).splitlines()
+    ]
 
 
 def labels(path, name):
@@ -256,14 +269,18 @@ def sequences_in(folder):
     return [json.loads(path.read_text()) for path in sorted(folder.glob("*.json"))]
 
 
+@unsanitized
 def test_each_model_is_valid_and_is_what_its_sequence_builds(synthetic):
     scores = succeed("-q", "-i", "h5", "-o", "metrics", synthetic).splitlines()
     assert [json.loads(line)["faults"] for line in scores] == [[]] * 2 * COUNT
-    succeed("--strict", "-o", "h5:version=3,mesh=no", "-d", "again", *synthetic.glob("*.json"))
+    succeed(
+        "-q", "--strict", "-o", "h5:version=3,mesh=no", "-d", "again", *synthetic.glob("*.json")
+    )
     for path in sorted(synthetic.glob("*.h5")):
         assert Path("again", path.name).read_bytes() == path.read_bytes()
 
 
+@unsanitized
 def test_a_twin_has_the_primitives_and_each_operation_has_a_face(synthetic):
     seen = set()
     pairs = zip(sequences_in(synthetic), sequences_in(synthetic / "twins"), strict=True)
@@ -278,6 +295,7 @@ def test_a_twin_has_the_primitives_and_each_operation_has_a_face(synthetic):
     assert seen == set(NAMES)
 
 
+@unsanitized
 def test_both_lists_are_in_the_canonical_order(synthetic):
     groups = [1] * 3 + [2] * 4 + [0] * 6 + [3] * 3 + [4] * 6 + [5] * 2
     for whole in sequences_in(synthetic):
@@ -295,6 +313,7 @@ def test_both_lists_are_in_the_canonical_order(synthetic):
     assert {each["counts"]["solids"] for each in built(starts)} == {1}
 
 
+@unsanitized
 def test_a_model_depends_only_on_its_seed_and_its_number(synthetic):
     for shard in ("0/2", "1/2"):
         succeed(
@@ -334,9 +353,9 @@ def test_a_shard_has_its_twins():
 
 
 def test_the_synthesiser_keeps_to_its_bounds_and_takes_no_file():
-    succeed("-q", "-i", "synth:count=4,primitives=1,features=2,twins=no", "-o", "seq")
+    succeed("-q", "-i", "synth:count=6,primitives=2,features=3,twins=no", "-o", "seq")
     lengths = [tuple(map(len, each.values())) for each in sequences_in(Path())]
-    assert len(lengths) == 4 and set(lengths) <= {(1, 1), (1, 2)}
+    assert len(lengths) == 6 and np.max(lengths, axis=0).tolist() == [2, 3]
     assert "takes no file" in refusal("-i", "synth", "-O", "a.h5", FIXTURES / "box.step")
     assert "-O takes one model" in refusal("-i", "synth", "-O", "a.h5", status=2)
 

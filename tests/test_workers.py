@@ -102,7 +102,8 @@ def test_what_is_printed_keeps_the_order_of_the_inputs():
     assert files == ["data/a.toy"] + [f"data/c{i:02}.toy" for i in range(20)]
 
 
-def test_a_closed_pipe_ends_the_run_in_silence():
+def test_a_closed_pipe_ends_the_run_in_silence(monkeypatch):
+    monkeypatch.setenv("LSAN_OPTIONS", "detect_leaks=0")  # it complains if it is killed at work
     process = start("-o", "json", dataset(a="", b="hang reader"), stdout=subprocess.PIPE)
     process.stdout.close()
     assert (process.wait(60), process.stderr.read()) == (-signal.SIGPIPE, b"")
