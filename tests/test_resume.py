@@ -3,8 +3,8 @@
 import json
 import os
 import random
-import resource
 import re
+import resource
 import shutil
 import signal
 import subprocess

@@ -2,7 +2,7 @@
 
 #include "vector.h"
 
-enum { MOST_DARTS = 200 };
+enum { MOST_DARTS = 200, FILLS = 7 };
 
 static double farthest(const stock *s)
 {
@@ -60,7 +60,8 @@ bool choose_patch(const stock *s, abs_random *random, patch *p)
             continue;
         for (int round = 0; round < 4; round++)
             centre_arm(s, p, round % 2);
-        for (p->fill = 1; p->fill > 0.3; p->fill *= 0.84)
+        p->fill = 1;
+        for (int i = 0; i < FILLS; i++, p->fill *= 0.84) /* the third fits in a circle */
             if (is_filled(s, p))
                 return true;
     }

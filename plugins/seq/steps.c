@@ -120,7 +120,7 @@ static bool find_corner(const site *at, const plane *host, const plane *sides[2]
         if (cost < least)
             least = cost, sides[i] = first, sides[1 - i] = second;
     }
-    return isfinite(least);
+    return sides[0] && sides[1];
 }
 
 const char *fit_corner_step(const site *at, const plane *host, piece *result)
