@@ -347,6 +347,11 @@ def test_a_model_depends_only_on_its_seed_and_its_number(synthetic):
     assert Counter(statuses(read_report()).values()) == {"skipped": 3, "ok": 1}
 
 
+def test_models_whose_attempts_crash_the_kernel_or_touch_themselves_come_out_valid():
+    lines = succeed("-q", "-i", "synth:seed=2", "-o", "metrics", 64, 2187, 2210).splitlines()
+    assert [json.loads(line)["faults"] for line in lines] == [[]] * 3
+
+
 def test_a_shard_has_its_twins():
     succeed("-q", "-i", "synth:count=8,primitives=1,features=0", "-o", "seq", "--shard", "0/2")
     assert 0 < len(sequences_in(Path())) < 8 and sequences_in(Path()) == sequences_in(Path("twins"))

@@ -14,6 +14,8 @@ plugins_seq_la_SOURCES = \
     plugins/seq/primitives.c \
     plugins/seq/propose_features.c \
     plugins/seq/propose_primitives.c \
+    plugins/seq/rehearsal.c \
+    plugins/seq/rehearsal.h \
     plugins/seq/site.c \
     plugins/seq/site.h \
     plugins/seq/steps.c \

@@ -305,6 +305,9 @@ bool hasOneFan(const TopTools_ListOfShape &edges, const Users &facesAt)
 
 bool isManifold(const TopoDS_Shape &shape)
 {
+    for (TopExp_Explorer it(shape, TopAbs_EDGE); it.More(); it.Next())
+        if (it.Current().Orientation() == TopAbs_INTERNAL) // where two faces just touch
+            return false;
     Users facesAt, edgesAt;
     TopExp::MapShapesAndAncestors(shape, TopAbs_EDGE, TopAbs_FACE, facesAt);
     TopExp::MapShapesAndUniqueAncestors(shape, TopAbs_VERTEX, TopAbs_EDGE, edgesAt);

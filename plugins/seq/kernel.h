@@ -15,7 +15,7 @@ typedef struct {
     bool is_straight;
 
     /* The length of the shortest edge that leaves it; or 0 unless three edges meet at each of its
-     * ends, as a blend there can crash the kernel. */
+     * ends, as the kernel seldom blends others. */
     double room;
 } sharp_edge;
 
