@@ -14,8 +14,6 @@ plugins_seq_la_SOURCES = \
     plugins/seq/primitives.c \
     plugins/seq/propose_features.c \
     plugins/seq/propose_primitives.c \
-    plugins/seq/rehearsal.c \
-    plugins/seq/rehearsal.h \
     plugins/seq/site.c \
     plugins/seq/site.h \
     plugins/seq/steps.c \
@@ -32,7 +30,7 @@ if !HAVE_OCCT
 plugins_seq_la_CPPFLAGS += -DWITHOUT_OCCT
 else
 plugin_LTLIBRARIES += plugins/seq.engine.la
-plugins_seq_engine_la_SOURCES = plugins/seq/kernel.cpp
+plugins_seq_engine_la_SOURCES = plugins/seq/kernel.cpp plugins/seq/rehearsal.c plugins/seq/rehearsal.h
 plugins_seq_engine_la_CPPFLAGS = $(AM_CPPFLAGS) $(OCCT_CPPFLAGS)
 plugins_seq_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
 plugins_seq_engine_la_LIBADD = core/libabs.la $(OCCT_MODELING_LIBS)

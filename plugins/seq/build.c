@@ -1,6 +1,5 @@
 #include "build.h"
 
-#include "rehearsal.h"
 #include "sequence_json.h"
 #include "vector.h"
 
@@ -8,8 +7,6 @@
 
 /* In levels: how far a blend's points may be from its edge. */
 static const double edge_reach = 8;
-
-enum { SECONDS_FOR_A_BLEND = 20 };
 
 static const char kernel_failure[] = "makes OpenCASCADE fail, or gives an invalid solid";
 
@@ -110,25 +107,6 @@ static double misfit_of(const sharp_edge *edge, vec p1, vec p2)
     return 1.5 * ends; /* a straight one goes first, as the chord of an arc */
 }
 
-typedef struct {
-    const seq_kernel *kernel;
-    const workpiece *from;
-    uint32_t edge, operation;
-    double size;
-    bool is_round;
-} blend;
-
-static workpiece *make_blend(const blend *how)
-{
-    return how->kernel->blend(how->from, how->edge, how->size, how->is_round, how->operation);
-}
-
-/* About one blend in a thousand crashes the kernel. */
-static bool rehearse_blend(const void *how)
-{
-    return make_blend(how) != NULL;
-}
-
 static workpiece *blend_edge(builder *b, const workpiece *from, uint32_t index)
 {
     const abs_operation operation = exact_operation(&b->sequence, index);
@@ -148,10 +126,8 @@ static workpiece *blend_edge(builder *b, const workpiece *from, uint32_t index)
         give_up(b, index, nearest == ABS_NONE ? "has no edge between its points" : "has no size");
         return NULL;
     }
-    const blend how = {
-        b->kernel, from, nearest, index, given[ABS_ARG_RAD], operation.type == ABS_OP_FILLET};
     workpiece *result =
-        goes_well_in_rehearsal(rehearse_blend, &how, SECONDS_FOR_A_BLEND) ? make_blend(&how) : NULL;
+        b->kernel->blend(from, nearest, given[ABS_ARG_RAD], operation.type == ABS_OP_FILLET, index);
     if (result && b->kernel->is_valid(result))
         return result;
     b->kernel->free(result);

@@ -1,9 +1,11 @@
 // Booleans and blends that keep track of each face's operation. No exception gets past them.
 #include "kernel.h"
+#include "rehearsal.h"
 
 #include <abs/sequence.h>
 
 #include <BRepAdaptor_Curve.hxx>
+#include <BRepAdaptor_Surface.hxx>
 #include <BRepAlgoAPI_Cut.hxx>
 #include <BRepAlgoAPI_Fuse.hxx>
 #include <BRepBuilderAPI_MakeEdge.hxx>
@@ -32,6 +34,7 @@
 #include <gp_Pln.hxx>
 
 #include <algorithm>
+#include <memory>
 #include <mutex>
 #include <pthread.h>
 #include <vector>
@@ -66,6 +69,17 @@ auto guarded(Work work) noexcept -> decltype(work())
     } catch (...) {
         return {};
     }
+}
+
+// For the calls that crash or hang the kernel once in thousands.
+template <typename Work>
+workpiece *rehearsed(const Work &work)
+{
+    const unsigned seconds = 5;
+    const auto act = [](const void *given) {
+        return std::unique_ptr<workpiece>(guarded(*static_cast<const Work *>(given))) != nullptr;
+    };
+    return goes_well_in_rehearsal(act, &work, seconds) ? guarded(work) : nullptr;
 }
 
 Shapes partsOf(const TopoDS_Shape &shape, TopAbs_ShapeEnum type)
@@ -156,28 +170,49 @@ workpiece carried(const Operations &before, History &history, const TopoDS_Shape
     return after;
 }
 
-// Faces in one surface become one, as a designer's program would have them.
 workpiece *combined(BRepAlgoAPI_BooleanOperation &boolean, const TopTools_ListOfShape &objects,
                     const TopTools_ListOfShape &tools, const Operations &operations)
 {
-    const int last = ABS_MAX_OPERATIONS - 1;
     boolean.SetArguments(objects);
     boolean.SetTools(tools);
     boolean.SetNonDestructive(true);
     boolean.SetCheckInverted(false);
     boolean.Build();
-    if (boolean.HasErrors())
+    return boolean.HasErrors() ? nullptr
+                               : new workpiece(carried(operations, boolean, boolean.Shape(),
+                                                       ABS_MAX_OPERATIONS - 1));
+}
+
+// Only planes, and cylinders that are cut square, whose edges are all straight in (u, v).
+bool isPlain(const TopoDS_Shape &shape)
+{
+    for (TopExp_Explorer it(shape, TopAbs_FACE); it.More(); it.Next())
+        if (BRepAdaptor_Surface(TopoDS::Face(it.Current()), false).GetType() > GeomAbs_Cylinder)
+            return false;
+    for (TopExp_Explorer it(shape, TopAbs_EDGE); it.More(); it.Next())
+        if (BRepAdaptor_Curve(TopoDS::Edge(it.Current())).GetType() > GeomAbs_Circle)
+            return false;
+    return true;
+}
+
+// Faces in one surface become one, as a designer's program would have them. Takes `given`.
+workpiece *unified(workpiece *given)
+{
+    const std::unique_ptr<workpiece> split(given);
+    const auto work = [&] {
+        ShapeUpgrade_UnifySameDomain unify(split->shape);
+        unify.Build();
+        return new workpiece(carried(split->operations, *unify.History(),
+                                     withPlaneCurves(unify.Shape()), ABS_MAX_OPERATIONS - 1));
+    };
+    if (!split)
         return nullptr;
-    const workpiece split = carried(operations, boolean, boolean.Shape(), last);
-    ShapeUpgrade_UnifySameDomain unify(split.shape);
-    unify.Build();
-    return new workpiece(
-        carried(split.operations, *unify.History(), withPlaneCurves(unify.Shape()), last));
+    return guarded([&] { return isPlain(split->shape); }) ? guarded(work) : rehearsed(work);
 }
 
 workpiece *unite(const piece *pieces, uint32_t count)
 {
-    return guarded([&] {
+    workpiece *split = guarded([&] {
         Operations operations;
         const TopTools_ListOfShape first = solidsOf(pieces, 1, operations);
         if (count == 1)
@@ -185,19 +220,20 @@ workpiece *unite(const piece *pieces, uint32_t count)
         BRepAlgoAPI_Fuse boolean;
         return combined(boolean, first, solidsOf(pieces + 1, count - 1, operations), operations);
     });
+    return count == 1 ? split : unified(split);
 }
 
 workpiece *cut(const workpiece *from, const piece *pieces, uint32_t count)
 {
-    return guarded([&] {
-        if (count == 0)
-            return new workpiece(*from);
+    if (count == 0)
+        return guarded([&] { return new workpiece(*from); });
+    return unified(guarded([&] {
         Operations operations = from->operations;
         TopTools_ListOfShape objects;
         objects.Append(from->shape);
         BRepAlgoAPI_Cut boolean;
         return combined(boolean, objects, solidsOf(pieces, count, operations), operations);
-    });
+    }));
 }
 
 std::vector<TopoDS_Edge> sharpEdgesOf(const TopoDS_Shape &shape)
@@ -230,7 +266,7 @@ workpiece *blend(const workpiece *from, uint32_t edge, double size, bool round, 
 {
     const auto make =
         round ? blendWith<BRepFilletAPI_MakeFillet> : blendWith<BRepFilletAPI_MakeChamfer>;
-    return guarded([&] {
+    return rehearsed([&] {
         return make(*from, sharpEdgesOf(from->shape).at(edge), size, static_cast<int>(operation));
     });
 }
