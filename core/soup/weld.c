@@ -1,15 +1,9 @@
 /* Closing the seams of a mesh. Only borders are joined, so that solids that touch stay apart. */
+#include "sets.h"
 #include "soup/soup.h"
-
-#include <abs/random.h>
 
 #include <stdlib.h>
 #include <string.h>
-
-static uint64_t scramble(uint64_t key)
-{
-    return abs_random_bits(&(abs_random){key});
-}
 
 /* Around an inner vertex, each neighbour comes once before it and once after it, so that the sum
  * of their hashes with those signs is 0. */
@@ -72,13 +66,6 @@ static void drop_collapsed(facet_list *facets)
             facets->items[kept++] = facets->items[t];
     }
     facets->count = kept;
-}
-
-static uint32_t root_of(uint32_t *parents, uint32_t item)
-{
-    while (parents[item] != item)
-        item = parents[item] = parents[parents[item]];
-    return item;
 }
 
 /* The items that hang together are the faces, and after them the vertices. */

@@ -1,16 +1,10 @@
 /* Which triangles bound a solid, and which are its voids. The mesh decides that, since a mesh file
  * says nothing of it, and a CAD file may have several lumps in one solid. */
 #include "filters.h"
-
-#include <abs/random.h>
+#include "sets.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-static uint64_t scramble(uint64_t key)
-{
-    return abs_random_bits(&(abs_random){key});
-}
 
 /* Negated if the two are exchanged. */
 static uint64_t hash_side(uint32_t a, uint32_t b)
@@ -39,13 +33,6 @@ static bool add_face(solid_border *border, abs_face_use use, uint64_t *sides)
             return false;
     }
     return true;
-}
-
-static uint32_t root_of(uint32_t *parents, uint32_t point)
-{
-    while (parents[point] != point)
-        point = parents[point] = parents[parents[point]];
-    return point;
 }
 
 static int by_root(const void *left, const void *right, void *parents)

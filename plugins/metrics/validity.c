@@ -1,5 +1,6 @@
 /* The four criteria for a valid model, of section 5.1 of Brep2Seq. */
 #include "metrics.h"
+#include "sets.h"
 
 #include <abs/measure.h>
 
@@ -92,13 +93,6 @@ static bool judge_face(const judge *j, abs_shape *shape, uint32_t face, double d
 }
 
 /* --- The solid --- */
-
-static uint32_t root_of(uint32_t *links, uint32_t at)
-{
-    while (links[at] != at)
-        at = links[at] = links[links[at]];
-    return at;
-}
 
 static void join(uint32_t *links, uint32_t a, uint32_t b)
 {

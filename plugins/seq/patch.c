@@ -61,9 +61,11 @@ bool choose_patch(const stock *s, abs_random *random, patch *p)
         for (int round = 0; round < 4; round++)
             centre_arm(s, p, round % 2);
         p->fill = 1;
-        for (int i = 0; i < FILLS; i++, p->fill *= 0.84) /* the third fits in a circle */
+        for (int i = 0; i < FILLS; i++) {
             if (is_filled(s, p))
                 return true;
+            p->fill *= 0.84; /* twice that fits in a circle */
+        }
     }
     return false;
 }
