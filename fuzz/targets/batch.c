@@ -47,16 +47,17 @@ FUZZ_TARGET(list)
 
 FUZZ_TARGET(plan)
 {
-    const command run = {fuzz_context(), .shards = 1};
+    const command run = {fuzz_context(), abs_pipeline_new(fuzz_context()), .shards = 1};
     plan p = {0};
     FILE *file = fopen(fuzz_save("plan", data, size), "rbe");
-    REQUIRE(file);
+    REQUIRE(file && run.pipeline);
     complaints = 0;
     const bool accepted = plan_read(&p, &run, file);
     REQUIRE(complaints == !accepted);
     for (uint32_t i = 0; i < p.entries.count; i++)
         check_name(NULL, plan_text(&p, p.entries.items[i].path));
     plan_clear(&p);
+    abs_pipeline_free(run.pipeline);
     fclose(file);
 }
 
