@@ -3,7 +3,7 @@
 import io
 import json
 from collections import Counter
-from itertools import pairwise
+from itertools import combinations, pairwise
 from math import asin, pi, sqrt, tan
 from pathlib import Path
 
@@ -50,12 +50,10 @@ def saved(given, name="a.json"):
     return save(name, json.dumps(given))
 
 
-def built(cases):
+def built(cases, flags=("--strict",)):
     """The report of each, all from one run."""
     paths = [saved(case, f"cases/{number:02}.json") for number, case in enumerate(cases)]
-    return [
-        json.loads(line) for line in succeed("-q", "--strict", "-o", "json", *paths).splitlines()
-    ]
+    return [json.loads(line) for line in succeed("-q", *flags, "-o", "json", *paths).splitlines()]
 
 
 def labels(path, name):
@@ -311,6 +309,28 @@ def test_both_lists_are_in_the_canonical_order(synthetic):
         assert volumes[0] == pytest.approx(max(volumes))
     starts = [sequence(s[:n], unit=None) for s in several for n in range(2, len(s))]
     assert {each["counts"]["solids"] for each in built(starts)} == {1}
+
+
+@unsanitized
+def test_no_primitive_is_covered_and_no_two_could_be_one(synthetic):
+    several = [s["principal_primitive"] for s in sequences_in(synthetic)]
+    several = [listed for listed in several if len(listed) > 1][:12]
+    cases = [s[:i] + s[i + 1 :] for s in several for i in range(len(s) + 1)]  # the last is whole
+    reports = iter(built((sequence(each, unit=None) for each in cases), flags=()))
+    for listed in several:
+        *without_one, whole = (next(reports)["volume"] for _ in range(len(listed) + 1))
+        assert max(without_one) < whole - LEVEL**3
+    faces_of_one = {"box": 6, "cylinder": 3}
+    pairs = [
+        (a, b)
+        for listed in several
+        for a, b in combinations(listed, 2)
+        if a["feature_type"] == b["feature_type"] in faces_of_one
+    ]
+    assert len(pairs) > 10
+    reports = built((sequence(pair, unit=None) for pair in pairs), flags=())
+    for (first, _), united in zip(pairs, reports, strict=True):
+        assert united["counts"]["faces"] > faces_of_one[first["feature_type"]]
 
 
 @unsanitized
