@@ -103,6 +103,11 @@ plugins_normalize_la_SOURCES = plugins/normalize/normalize.c
 plugins_normalize_la_LDFLAGS = $(PLUGIN_LDFLAGS)
 plugins_normalize_la_LIBADD = core/libabs.la
 
+plugin_LTLIBRARIES += plugins/transform.la
+plugins_transform_la_SOURCES = plugins/transform/transform.c
+plugins_transform_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_transform_la_LIBADD = core/libabs.la
+
 plugin_LTLIBRARIES += plugins/merge.la
 plugins_merge_la_SOURCES = plugins/merge/merge.c
 plugins_merge_la_LDFLAGS = $(PLUGIN_LDFLAGS)

@@ -156,6 +156,14 @@ def test_split_skips_a_part_without_points():
 # --- normalize ---
 
 
+def test_transform_scales_and_then_moves_every_part():
+    plain, moved = report(TWO_ROOTS), report(TWO_ROOTS, "-f", "transform:scale=2,x=1,z=-30")
+    assert_allclose(moved["bounds"], 2 * np.array(plain["bounds"]) + [1, 0, -30], atol=1e-9)
+    records = [part["rescaling"] for part in moved["parts"]]
+    assert records == [{"scale": 2, "offset": [1, 0, -30]}] * 2
+    assert "scale" in refusal("-f", "transform:scale=0", "-o", "json", DUCT, status=2)
+
+
 def test_normalize_fits_a_box_or_a_sphere():
     assert_allclose(
         report(DUCT, "-f", "normalize")["bounds"], np.outer([-1, 1], [55, 38, 31]) / 110, atol=1e-7

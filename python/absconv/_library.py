@@ -41,6 +41,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "abs_model_layers": (c_uint32, Model),
     "abs_model_has_faces": (c_bool, Model),
     "abs_model_unit": (c_char_p, Model),
+    "abs_unit_size": (c_double, c_char_p),
     "abs_model_set_property": (c_bool, Model, c_char_p, c_char_p),
     "abs_model_add_part": (POINTER(c.abs_part), Model, c_char_p),
     "abs_part_add_body": (Body, address, c_char_p),
