@@ -10,6 +10,7 @@ enum { MAX_TEXT_SIZE = 1 << 20 };
 static const double max_length = 1e6;
 static const char *const list_keys[2] = {SEQUENCE_PRIMITIVES_KEY, SEQUENCE_FEATURES_KEY};
 static const char *const kind_names[2] = {"primitive", "feature"};
+static const char *const placement_keys[4] = {"scale", "x", "y", "z"};
 
 static bool is_feature(abs_operation_type type)
 {
@@ -89,13 +90,34 @@ static abs_status read_list(abs_job *job, const cJSON *root, bool features, abs_
     return ABS_OK;
 }
 
+static abs_status read_placement(abs_job *job, const cJSON *given, abs_similarity *placement)
+{
+    *placement = (abs_similarity){.scale = 1};
+    if (!cJSON_IsObject(given))
+        return abs_job_fail(job, "has a \"placement\" that is no object");
+    for (int i = 0; i < 4; i++) {
+        const cJSON *number = cJSON_GetObjectItemCaseSensitive(given, placement_keys[i]);
+        const double most = i ? 1e12 : 1e9, least = i ? -most : 1 / most;
+        if (!number)
+            continue;
+        if (!cJSON_IsNumber(number) ||
+            !(number->valuedouble >= least && number->valuedouble <= most))
+            return abs_job_fail(job, "has a placement whose %s is no number from %g to %g",
+                                placement_keys[i], least, most);
+        *(i ? &placement->offset[i - 1] : &placement->scale) = number->valuedouble;
+    }
+    return ABS_OK;
+}
+
 static abs_status read_root(abs_job *job, const cJSON *root, abs_sequence *sequence)
 {
     const cJSON *unit = cJSON_GetObjectItemCaseSensitive(root, "unit");
     if (unit && !(cJSON_IsString(unit) && strcmp(unit->valuestring, "mm") == 0))
         return abs_job_fail(job, "has a \"unit\" other than \"mm\"");
     *sequence = (abs_sequence){.is_quantised = !unit};
-    if (read_list(job, root, false, sequence) != ABS_OK)
+    const cJSON *placement = cJSON_GetObjectItemCaseSensitive(root, "placement");
+    if ((placement && read_placement(job, placement, &sequence->placement) != ABS_OK) ||
+        read_list(job, root, false, sequence) != ABS_OK)
         return ABS_FAILED;
     return read_list(job, root, true, sequence);
 }
@@ -129,6 +151,16 @@ static bool add_operation(cJSON *list, const abs_operation *operation)
     return whole;
 }
 
+static bool add_placement(cJSON *root, const abs_similarity *by)
+{
+    cJSON *placement = cJSON_AddObjectToObject(root, "placement");
+    for (int i = 0; i < 4; i++)
+        if (!cJSON_AddNumberToObject(placement, placement_keys[i],
+                                     i ? by->offset[i - 1] : by->scale))
+            return false;
+    return true;
+}
+
 char *sequence_to_json(const abs_sequence *sequence)
 {
     cJSON *root = cJSON_CreateObject(), *lists[2];
@@ -138,6 +170,7 @@ char *sequence_to_json(const abs_sequence *sequence)
     for (uint32_t i = 0; whole && i < sequence->count; i++)
         whole = add_operation(lists[is_feature(sequence->operations[i].type)],
                               &sequence->operations[i]);
+    whole = whole && (sequence->placement.scale == 0 || add_placement(root, &sequence->placement));
     char *text = whole ? cJSON_PrintUnformatted(root) : NULL;
     cJSON_Delete(root);
     return text;

@@ -174,6 +174,15 @@ def test_each_face_has_the_operation_that_made_it_and_the_sequence_travels_along
     assert report("a.step")["volume"] == pytest.approx(report("a.h5")["volume"])
 
 
+def test_a_placement_moves_the_finished_solid_and_is_written_again():
+    placed = sequence([BLOCK]) | {"placement": {"scale": 0.5, "x": 7, "y": 0, "z": -1}}
+    plain, moved = (each["bounds"] for each in built([sequence([BLOCK]), placed]))
+    assert np.allclose(moved, np.array(plain) / 2 + [7, 0, -1])
+    assert json.loads(succeed("-o", "seq", "-O", "-", saved(placed))) == placed
+    for wrong, cause in [(3, "no object"), ({"scale": 0}, "scale is no"), ({"y": "1"}, "y is no")]:
+        assert cause in refusal("-o", "json", saved(placed | {"placement": wrong}))
+
+
 def test_the_writer_quantises_on_request():
     given = saved(sequence([primitive("cylinder", (0, 250, -3), L1=125, L2=125)]))
     (rod,) = json.loads(succeed("-o", "seq:quantise", "-O", "-", given))["principal_primitive"]

@@ -255,5 +255,8 @@ abs_status build_model(abs_job *job, const abs_sequence *sequence, abs_model *mo
                              b->mishap.cause);
     b->kernel->free(solid);
     free(b);
+    if (status == ABS_OK && sequence->placement.scale != 0 &&
+        !abs_model_rescale(model, &sequence->placement))
+        return abs_job_out_of_memory(job);
     return status;
 }

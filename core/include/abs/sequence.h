@@ -3,7 +3,7 @@
 #ifndef ABS_SEQUENCE_H
 #define ABS_SEQUENCE_H
 
-#include <abs/base.h>
+#include <abs/transform.h>
 
 /* The property of a model that was built from a sequence: that sequence as JSON. */
 #define ABS_PROPERTY_SEQUENCE "sequence"
@@ -79,6 +79,7 @@ typedef struct abs_sequence {
     bool is_quantised; /* the arguments are levels, from 0 to 256; else lengths and plain numbers */
     uint32_t count;
     abs_operation operations[ABS_MAX_OPERATIONS]; /* the primitives come first */
+    abs_similarity placement; /* moves the finished solid, unless its scale is 0 */
 } abs_sequence;
 
 /* The published names, such as "rect_slot" and "wid". An argument that the type lacks has NULL. */
