@@ -7,7 +7,8 @@ check_DATA += python-package
 
 python-package: all-am
 	@rm -rf $(PYTHON_PACKAGE) && $(MKDIR_P) $(PYTHON_PACKAGE)/native/bin
-	@$(LN_S) "$(abs_srcdir)"/python/absconv/*.py "$(abs_srcdir)/python/absconv/dask" $(PYTHON_PACKAGE)
+	@$(LN_S) "$(abs_srcdir)"/python/absconv/*.py "$(abs_srcdir)/python/absconv/brep2seq" \
+	    "$(abs_srcdir)/python/absconv/dask" $(PYTHON_PACKAGE)
 	@$(LN_S) "$(abs_builddir)/core/.libs" $(PYTHON_PACKAGE)/native/lib
 	@$(LN_S) "$(abs_builddir)/.libs/absconv" $(PYTHON_PACKAGE)/native/bin
 

@@ -52,6 +52,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "abs_graph_clear": (None, address),
     "abs_graphs_can_join": (c_bool, Model, c.abs_range),
     "abs_graphs_join": (c_bool, Model, c.abs_range, address),
+    "abs_body_has_brep": (c_bool, Body),
     "abs_body_copy": (Body, Body),
     "abs_body_free": (None, Body),
     "abs_body_place": (None, Body, address),

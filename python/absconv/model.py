@@ -132,6 +132,12 @@ class Model(Writable):
         }
 
     @property
+    def has_brep(self) -> bool:
+        """False for a mesh or a cloud from a file."""
+        placed = (at for assembly in self._assemblies for at in assembly.placements)
+        return any(lib.abs_body_has_brep(byref(at.original)) for at in placed)
+
+    @property
     def unit(self) -> str:
         return str(lib.abs_model_unit(self._handle).decode(errors="replace"))
 
