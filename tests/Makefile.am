@@ -14,6 +14,8 @@ PYTHON_TESTS = \
     tests/test_hdf5.py \
     tests/test_python_misuse.py \
     tests/test_python_package.py \
+    tests/test_python_brep2seq_commands.py \
+    tests/test_python_brep2seq.py \
     tests/test_volumes.py \
     tests/test_cad_output.py \
     tests/test_sample.py \

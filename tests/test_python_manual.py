@@ -46,6 +46,7 @@ def test_the_code_runs(page, monkeypatch):
     for block in blocks_of(page):
         exec(compile(block, page.name, "exec"), names)
     outcomes = {
+        "brep2seq.md": lambda: names["found"].iou > 0.9 and len(names["between"]) == 3,
         "graphs.md": lambda: names["concave"].any() and names["batch"].num_graphs == 1,
         "sequences.md": lambda: len(names["labels"]) == len(names["model"].faces),
     }

@@ -60,6 +60,7 @@ def test_a_wheel_without_the_kernels_reads_samples_meshes_and_says_what_is_missi
         ("OpenCASCADE", ["python", "-c", f"import absconv; absconv.read_parts({str(step)!r})"]),
         ("Gmsh", ["absconv", "-f", "tet", "-o", "msh", "box.h5"]),
         ("[torch]", ["python", "-c", "import absconv.torch"]),
+        ("[brep2seq]", ["absconv-brep2seq", "generate"]),
         ("[dask]", ["absconv-dask", "-d", "out", "box.h5"]),
     ]:
         result = call(tools / command[0], *command[1:])
