@@ -140,7 +140,7 @@ def test_a_tiny_network_learns_a_few_sequences_exactly(data, models, decoder):
     if decoder == "latent":
         changes |= {"group_weight": 0, "level_rank": 0, "optimizer": "adamw"}
         changes |= {"epochs": 100, "rate": 0.02}
-    training.train(data, Path("run"), None, TINY | changes, parts=["network"], quiet=True)
+    training.train(data, "run", None, TINY | changes, parts=["network"], quiet=True)
     network = Brep2Seq("run")
     for path in sorted(models.glob("*.h5")):
         model = absconv.load(path)

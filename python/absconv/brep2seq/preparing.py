@@ -117,18 +117,19 @@ def _end_quietly_at_interrupts() -> None:
 
 
 def prepare(
-    folder: Path,
+    folder: Path | str,
     settings: Settings,
     count: int,
     *,
     seed: int = 1,
-    models: Path | None = None,
+    models: Path | str | None = None,
     processes: int = 0,
     quiet: bool = False,
 ) -> int:
     """Synthesises `count` models, or takes as many from `models`, where `-i synth` has written
     them. Shards that exist are kept. Returns how many pairs the folder has."""
-    jobs = _jobs(folder, settings, count, seed, models)
+    folder = Path(folder)
+    jobs = _jobs(folder, settings, count, seed, Path(models) if models else None)
     folder.mkdir(parents=True, exist_ok=True)
     left = [job for job in jobs if not _is_done(job)]
     progress = Progress("shards", len(jobs), len(jobs) - len(left), quiet)

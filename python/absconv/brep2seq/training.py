@@ -204,14 +204,14 @@ def _started(start: Path | None, settings: Settings | None, changes: Mapping[str
 
 
 def train(
-    data: Path,
-    folder: Path,
+    data: Path | str,
+    folder: Path | str,
     settings: Settings | None = None,
     changes: Mapping[str, Any] | None = None,
     *,
     seed: int | None = None,
     parts: Iterable[str] = tuple(PARTS),
-    start: Path | None = None,
+    start: Path | str | None = None,
     resume: bool = False,
     most_steps: float = math.inf,
     device: str | None = None,
@@ -220,6 +220,7 @@ def train(
     """Writes a checkpoint into the folder every two minutes, and the weights at the end. A new
     network begins with the weights of `start`, if given. Without settings, they are those of the
     checkpoint or of `start`, else the preset `small`."""
+    data, folder, start = Path(data), Path(folder), Path(start) if start else None
     if not (folder / CHECKPOINT).exists():
         if (folder / RESULT).exists():
             raise Error(f"{folder}: it has weights but no checkpoint; name another folder")
