@@ -50,7 +50,7 @@ def main() -> int:
     try:
         from .dask import convert_dataset
 
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        logging.disable()  # Dask has several loggers with levels of their own
         statistics = convert_dataset([], arguments=others, **vars(given))
     except KeyboardInterrupt:
         _say("interrupted; go on with --resume")
