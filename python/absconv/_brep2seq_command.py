@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from .errors import Error, UsageError
+from .plugins import LARGEST_SEED
 
 DECODERS = ("groups", "latent", "points")
 PARTS = ("network", "generator", "points")
@@ -47,7 +48,7 @@ def _setting(text: str) -> tuple[str, str]:
     return name, value
 
 
-_seed, _count = _within(0, 10**15), _within(1, 10**7)
+_seed, _count = _within(0, LARGEST_SEED), _within(1, 10**7)
 
 
 # --- Options that several commands have ---

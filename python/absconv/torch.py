@@ -60,7 +60,7 @@ class PointCloudDataset(Dataset[Any]):
         # In shared memory, to reach workers that are running already. The last is the step.
         self._epochs = torch.zeros(len(paths) + 1, dtype=torch.int64)
         self._epochs[-1] = 1
-        self._epochs.share_memory_()
+        self._epochs.share_memory_()  # type: ignore[no-untyped-call]
 
     def __len__(self) -> int:
         return len(self._paths)
@@ -70,7 +70,7 @@ class PointCloudDataset(Dataset[Any]):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        self._epochs.share_memory_()
+        self._epochs.share_memory_()  # type: ignore[no-untyped-call]
 
     def path(self, index: int) -> Path:
         return Path(os.fsdecode(self._paths[index]))

@@ -7,13 +7,11 @@ from __future__ import annotations
 import torch
 from torch import Tensor, nn
 
-from . import tokens
+from ..sequences import ARGUMENT_COUNT
 from .layers import choose, embedding, perceptron
 from .measures import NEAR
 from .presets import Settings
 from .tokens import LEVELS, MIDDLE_LEVEL, UNUSED
-
-ARGUMENTS = tokens.USED.shape[1]
 
 SHARES = (0, 1 / 3, 1 / 2, 2 / 3, 1)  # of the way across; the thirds are for triangles
 FACTORS = (1, 2 / 3**0.5, 4 / 3, 2)  # from a side to the level of a size or of a radius
@@ -40,11 +38,11 @@ def box_measures(boxes: Tensor) -> Tensor:
 def chances_of(outputs: Tensor, anchors: Tensor, levels: Tensor) -> Tensor:
     """A mixture of Cauchy's distributions, whose long tails forgive a wild miss. The offset is
     flat around 0, so that it can be nothing at all."""
-    weights, offsets, spreads = outputs.split([ANCHORS, 1, 1], -1)
+    weights, offsets, spreads = outputs.split([ANCHORS, 1, 1], -1)  # type: ignore[no-untyped-call]
     spreads = 0.05 + torch.exp((spreads + 2).clamp_max(5))
     misses = (levels[..., None] - anchors - offsets * (1 + 16 * offsets.abs())) / spreads
     masses = torch.atan2(1 / spreads, 1 + misses.square() - 0.25 / spreads.square()) / torch.pi
-    return (weights.softmax(-1) * masses).sum(-1)
+    return (weights.softmax(-1) * masses).sum(-1)  # type: ignore[no-any-return]
 
 
 class Arguments(nn.Module):
@@ -52,11 +50,11 @@ class Arguments(nn.Module):
         super().__init__()
         width = settings.width
         self.start = perceptron(width + BOX_MEASURES, 2 * width, width)
-        self.places = embedding(ARGUMENTS, width, 0.5)
-        self.history = nn.Parameter(torch.randn(ARGUMENTS, ANCHORS + 1, width) * 0.1)
+        self.places = embedding(ARGUMENT_COUNT, width, 0.5)
+        self.history = nn.Parameter(torch.randn(ARGUMENT_COUNT, ANCHORS + 1, width) * 0.1)
         self.hidden = nn.Sequential(nn.ReLU(), nn.Linear(width, width), nn.ReLU())
-        self.outputs = nn.Parameter(torch.randn(ARGUMENTS, width, ANCHORS + 2) * 0.02)
-        self.shortcut = nn.Linear(width, ARGUMENTS * (ANCHORS + 2))
+        self.outputs = nn.Parameter(torch.randn(ARGUMENT_COUNT, width, ANCHORS + 2) * 0.02)
+        self.shortcut = nn.Linear(width, ARGUMENT_COUNT * (ANCHORS + 2))
         nn.init.zeros_(self.shortcut.weight)
 
     def forward(self, states: Tensor, boxes: Tensor, levels: Tensor) -> Tensor:
@@ -66,7 +64,7 @@ class Arguments(nn.Module):
         told = torch.cat([nearness, levels[..., None] / MIDDLE_LEVEL - 1], 2)
         told = torch.einsum("oak,akw->oaw", told * (levels != UNUSED)[..., None], self.history)
         hidden = self.hidden(start[:, None] + self.places.weight + told.cumsum(1) - told)
-        direct: Tensor = self.shortcut(start).unflatten(1, (ARGUMENTS, -1))
+        direct: Tensor = self.shortcut(start).unflatten(1, (ARGUMENT_COUNT, -1))
         return direct + torch.einsum("oaw,awk->oak", hidden, self.outputs)
 
     def loss(self, states: Tensor, boxes: Tensor, levels: Tensor) -> Tensor:
@@ -83,7 +81,7 @@ class Arguments(nn.Module):
     ) -> Tensor:
         levels = torch.full(used.shape, UNUSED, device=used.device)
         anchors, every = anchors_of(boxes)[:, None], torch.arange(LEVELS, device=used.device)
-        for place in range(ARGUMENTS):
+        for place in range(ARGUMENT_COUNT):
             chances = chances_of(self(states, boxes, levels)[:, place, None], anchors, every)
             levels[:, place] = choose(chances.log(), temperature, random).where(
                 used[:, place], UNUSED

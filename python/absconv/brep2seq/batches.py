@@ -8,6 +8,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from ..sequences import ARGUMENT_COUNT
 from . import tokens
 from .samples import Sample, kind_of
 
@@ -24,7 +25,7 @@ class Rows:
 
     def pad(self, rows: Tensor) -> Tensor:
         """From (rows, ...) to (samples, most rows, ...), with zeros."""
-        return scatter(rows, self._slots, self.mask.numel()).unflatten(0, self.mask.shape)
+        return scatter(rows, self._slots, self.mask.numel()).unflatten(0, self.mask.shape)  # type: ignore[no-any-return, no-untyped-call]
 
     def unpad(self, padded: Tensor) -> Tensor:
         return padded.flatten(0, 1).index_select(0, self._slots)
@@ -40,7 +41,7 @@ class Pairs:
         self._slots = self._mask.flatten().nonzero()[:, 0]
 
     def pad(self, rows: Tensor) -> Tensor:
-        return scatter(rows, self._slots, self._mask.numel()).unflatten(0, self._mask.shape)
+        return scatter(rows, self._slots, self._mask.numel()).unflatten(0, self._mask.shape)  # type: ignore[no-any-return, no-untyped-call]
 
 
 def scatter(rows: Tensor, places: Tensor, count: int) -> Tensor:
@@ -94,7 +95,7 @@ class Batch:
         primitives = rows.pad(~is_feature * 1).sum(1)[rows.owner]
         places = rows.place + is_feature * (tokens.PRIMITIVE_PLACES - primitives)
         all_types = types.new_full((self.size, tokens.PLACES), tokens.END)
-        all_levels = types.new_full((*all_types.shape, tokens.USED.shape[1]), tokens.UNUSED)
+        all_levels = types.new_full((*all_types.shape, ARGUMENT_COUNT), tokens.UNUSED)
         all_types[rows.owner, places] = types
         all_levels[rows.owner, places] = self["operation_levels"]
         return all_types, all_levels

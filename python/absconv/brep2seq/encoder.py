@@ -61,7 +61,7 @@ class EdgeEmbedding(nn.Module):
             edges = edges + self.grid(inputs).relu()
         sides = self.face(faces)
         first, second = (sides.index_select(0, ends) for ends in batch["edge_faces"].T)
-        return self.join((1 + self.epsilon) * edges + first + second)
+        return self.join((1 + self.epsilon) * edges + first + second)  # type: ignore[no-any-return]
 
 
 class AttentionBias(nn.Module):
@@ -79,8 +79,8 @@ class AttentionBias(nn.Module):
         """Equation 12. Each edge is projected once for each step, and not once for each pair."""
         table = functional.pad(self.path(edges[:, None] * self.steps), (0, 0, 0, 0, 1, 0))
         rows = (paths + 1) * len(self.steps) + torch.arange(len(self.steps), device=paths.device)
-        terms = table.flatten(0, 1).index_select(0, rows.T.flatten()).unflatten(0, rows.T.shape)
-        return terms.sum(0) / (paths >= 0).sum(1, keepdim=True).clamp_min(1)
+        terms = table.flatten(0, 1).index_select(0, rows.T.flatten()).unflatten(0, rows.T.shape)  # type: ignore[no-untyped-call]
+        return terms.sum(0) / (paths >= 0).sum(1, keepdim=True).clamp_min(1)  # type: ignore[no-any-return]
 
     def forward(self, batch: Batch, edges: Tensor) -> Tensor:
         distances = self.distance.weight.index_select(0, batch["pair_distance"])

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from .. import metrics
 from ..errors import Error
+from ..metrics import Scores
 from ..model import Model, load_without_mesh
 from . import search
 from .baselines import Baselines
@@ -19,21 +19,14 @@ from .network import Latents
 from .progress import Progress
 from .search import Candidate, Search
 from .targets import Target
-from .tokens import Array, Sequence
+from .tokens import Array
 
-Scores = dict[str, Any]
 Table = dict[str, Scores]  # a row for each method
 Method = Callable[[Target], Search]
 
 MODELS_AT_ONCE = 32
 ITSELF = "the input itself"
-ACCURACIES = (
-    "primitive_operations",
-    "primitive_parameters",
-    "feature_operations",
-    "feature_parameters",
-)
-RECONSTRUCTION = (*ACCURACIES, "valid", "iou", "chamfer", "labels")
+RECONSTRUCTION = (*metrics._ACCURACY, "valid", "iou", "chamfer", "labels")
 GENERATION = ("valid", "cov", "mmd", "jsd")
 
 
@@ -126,12 +119,6 @@ def evaluate_reconstruction(
     return means, list(tables), refusals
 
 
-def _as_they_are(sequences: list[Sequence]) -> list[Candidate]:
-    searches = [Search([each], repairs=False) for each in sequences]
-    search.run(searches)
-    return [each.best for each in searches]
-
-
 def _cloud(model: Model, seed: int) -> Array:
     return np.array(metrics.evaluate(model, with_=[], points=True, seed=seed, threads=1)["points"])
 
@@ -153,6 +140,7 @@ def evaluate_generation(
         "generator, once": row(network.decode(latents, repair=False)),
     }
     if baselines:
-        table["training models"] = row(_as_they_are(baselines.draw(len(latents.sum), network.seed)))
-        table["commonest sequence"] = row(_as_they_are([baselines.commonest]))
+        drawn = baselines.draw(len(latents.sum), network.seed)
+        table["training models"] = row(search.run_each(drawn, repairs=False))
+        table["commonest sequence"] = row(search.run_each([baselines.commonest], repairs=False))
     return table

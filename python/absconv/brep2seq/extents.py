@@ -75,10 +75,10 @@ class Extents(nn.Module):
         """For each primitive, side and axis, the log-probabilities of the faces' ends."""
         for_clues, for_keys = self.queries(primitives.states).view(-1, 2, 2, 3, HIDDEN).unbind(1)
         hidden = self.clues(_clues(batch, primitives)).flatten(3, 4)
-        keys = _padded(batch, primitives, self.keys(faces)).unflatten(2, (3, 2, HIDDEN))
+        keys = _padded(batch, primitives, self.keys(faces)).unflatten(2, (3, 2, HIDDEN))  # type: ignore[no-untyped-call]
         scores = (hidden @ (for_clues + 4 * self.weights.weight[0])[..., None])[..., 0]
         scores = scores + torch.einsum("psah,pfaeh->psafe", for_keys, keys).flatten(3) / HIDDEN**0.5
-        return scores.masked_fill(_is_padding(batch, primitives), -torch.inf).log_softmax(3)
+        return scores.masked_fill(_is_padding(batch, primitives), -torch.inf).log_softmax(3)  # type: ignore[no-any-return]
 
     def loss(
         self, batch: Batch, faces: Tensor, primitives: Primitives, true_boxes: Tensor

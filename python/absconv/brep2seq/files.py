@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -23,23 +22,17 @@ VERSION = 1
 KEY = "absconv.brep2seq"
 
 
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A name to write to, which becomes `path` once that has succeeded."""
+def write_bytes(path: Path, content: bytes) -> None:
+    """The file is the old one or the whole new one, also after a loss of power."""
     partial = path.with_name(f".{path.name}.partial")
     try:
-        yield partial
+        with open(partial, "wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
-
-
-def write_bytes(path: Path, content: bytes) -> None:
-    """The file is the old one or the whole new one, also after a loss of power."""
-    with replacing(path) as partial, open(partial, "wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
 
 
 def write(path: Path, kind: str, tensors: Mapping[str, torch.Tensor], header: Header) -> None:

@@ -70,4 +70,4 @@ class Gan(nn.Module):
         return {"loss": PENALTY_WEIGHT * penalty - distance, "distance": distance}
 
     def generator_loss(self, count: int) -> Tensor:
-        return -self.critic(self._draw(count, None)).mean()
+        return -self.critic(self._draw(count, None)).mean()  # type: ignore[no-any-return]

@@ -75,7 +75,7 @@ class GroupDecoder(nn.Module):
             groups.sum(each) / groups.sizes[:, None] for each in (faces, self.pool(faces).relu())
         ]
         states = self.embed(torch.cat([*pooled, groups.measures()], 1))
-        return self.transformer(states, groups.rows)
+        return self.transformer(states, groups.rows)  # type: ignore[no-any-return]
 
     def losses(self, batch: Batch, faces: Tensor) -> dict[str, Tensor]:
         """Each step gets the right result of the one before."""

@@ -165,12 +165,8 @@ class Brep2Seq:
         """For each row, the likeliest sequence and its solid, in the cube of the levels. With
         `repair`, operations are left out until it is valid."""
         found = []
-        for some in latents.sum.split(DECODED_AT_ONCE):
-            searches = [
-                Search([each], repairs=repair) for each in self.network.decoder.decode(some)
-            ]
-            search.run(searches)
-            found += [each.best for each in searches]
+        for some in latents.sum.split(DECODED_AT_ONCE):  # type: ignore[no-untyped-call]
+            found += search.run_each(self.network.decoder.decode(some), repair)
         return found
 
     def interpolate(self, first: Model, last: Model, steps: int) -> Latents:

@@ -47,11 +47,11 @@ class Block(nn.Module):
         self.dropout = nn.Dropout(settings.dropout)
 
     def forward(self, states: Tensor, rows: Rows, bias: Tensor) -> Tensor:
-        projected = rows.pad(self.project(states)).unflatten(2, (3, self.heads, -1))
+        projected = rows.pad(self.project(states)).unflatten(2, (3, self.heads, -1))  # type: ignore[no-untyped-call]
         queries, keys, values = projected.permute(2, 0, 3, 1, 4)
         attended = functional.scaled_dot_product_attention(queries, keys, values, bias)
         states = states + self.dropout(self.merge(rows.unpad(attended.transpose(1, 2).flatten(2))))
-        return states + self.dropout(self.feed(states))
+        return states + self.dropout(self.feed(states))  # type: ignore[no-any-return]
 
 
 class Transformer(nn.Module):
@@ -76,4 +76,4 @@ class Transformer(nn.Module):
             if condition is not None:
                 states = states + condition(given).index_select(0, rows.owner)
             states = block(states, rows, bias)
-        return self.norm(states)
+        return self.norm(states)  # type: ignore[no-any-return]

@@ -13,7 +13,7 @@ def _rows(values: Tensor, chosen: Tensor) -> Tensor:
     """Of each cloud, its chosen rows."""
     starts = torch.arange(len(values), device=values.device) * values.shape[1]
     rows = chosen.flatten(1) + starts[:, None]
-    return values.flatten(0, 1).index_select(0, rows.flatten()).unflatten(0, chosen.shape)
+    return values.flatten(0, 1).index_select(0, rows.flatten()).unflatten(0, chosen.shape)  # type: ignore[no-any-return, no-untyped-call]
 
 
 def farthest_points(points: Tensor, count: int) -> Tensor:
@@ -64,4 +64,4 @@ class PointNet(nn.Module):
         """From (clouds, points, 3) to (clouds, 2, width)."""
         centres, features = self.coarse(*self.fine(points, points))
         pooled = self.whole(torch.cat([4 * centres, features], 2)).max(1).values
-        return self.head(pooled).unflatten(1, (2, -1))
+        return self.head(pooled).unflatten(1, (2, -1))  # type: ignore[no-any-return]

@@ -37,12 +37,12 @@ class _Job:
         return {"graph": self.settings.graph_options, "members": self.members, "seed": self.seed}
 
 
-def _sample(path: Path, settings: Settings, points: int) -> samples.Sample:
+def _sample(path: Path, settings: Settings, has_points: bool) -> samples.Sample:
     model = load_without_mesh(path)
     try:
         known = samples.labels(model)
         model = samples.normalized(model)
-        cloud = samples.points_of(model) if points else np.zeros((0, 3))
+        cloud = samples.points_of(model) if has_points else np.zeros((0, 3))
         return samples.describe(model, settings) | known | {"point": cloud.astype(np.float16)}
     except Error as error:
         raise Error(f"{path}: {error}") from None
@@ -52,8 +52,10 @@ def _write_pairs(job: _Job, paths: list[Path], failures: list[str]) -> list[str]
     pairs = []
     for path in paths:
         try:
-            model = _sample(path, job.settings, samples.POINTS)
-            pairs.append((model, _sample(path.parent / TWINS / path.name, job.settings, 0)))
+            model = _sample(path, job.settings, has_points=True)
+            pairs.append(
+                (model, _sample(path.parent / TWINS / path.name, job.settings, has_points=False))
+            )
         except Error as error:
             failures.append(str(error))
     dataset.write_shard(job.path, pairs, job.header)

@@ -110,12 +110,12 @@ def labels(model: Model) -> Sample:
     }
 
 
-def points_of(model: Model, count: int = POINTS) -> Array:
+def points_of(model: Model) -> Array:
     """From its surface; or from its cloud, whose points repeat if it has too few."""
     if model.counts["faces"] or not _has_cloud(model):
-        return model.sample(count, threads=1, shuffle=True)["points"].astype(np.float32)
+        return model.sample(POINTS, threads=1, shuffle=True)["points"].astype(np.float32)
     points = model.cloud["points"]
-    chosen = np.resize(np.random.default_rng(0).permutation(len(points)), count)
+    chosen = np.resize(np.random.default_rng(0).permutation(len(points)), POINTS)
     return np.asarray(points[chosen], np.float32)
 
 

@@ -162,3 +162,10 @@ def run(searches: list[Search]) -> None:
     for simplify in (_omissions, _last_resorts):
         _try([(search, each) for search in repairing for each in simplify(search)])
     _try([(search, _without_idle(search)) for search in repairing])
+
+
+def run_each(sequences: list[Sequence], repairs: bool) -> list[Candidate]:
+    """A search of its own for each, with nothing to be close to."""
+    searches = [Search([each], repairs=repairs) for each in sequences]
+    run(searches)
+    return [each.best for each in searches]

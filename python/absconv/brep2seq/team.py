@@ -35,12 +35,12 @@ class Team:
     def agrees_on(self, facts: object) -> bool:
         checksums = torch.zeros(self.size, dtype=torch.int64, device=self.device)
         checksums[self.rank] = zlib.crc32(repr(facts).encode())
-        return len(self.sum(checksums).unique()) == 1
+        return len(self.sum(checksums).unique()) == 1  # type: ignore[no-untyped-call]
 
     def means(self, gradients: Sequence[Tensor]) -> list[Tensor]:
         """By hand, since DistributedDataParallel allows no gradient penalty."""
         means = self.sum(torch.cat([each.flatten() for each in gradients])).div_(self.size)
-        pieces = means.split([each.numel() for each in gradients])
+        pieces = means.split([each.numel() for each in gradients])  # type: ignore[no-untyped-call]
         return [piece.view(each.shape) for piece, each in zip(pieces, gradients, strict=True)]
 
 
