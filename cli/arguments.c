@@ -122,11 +122,22 @@ static bool accepted(const command *run, abs_status status)
     return status == ABS_OK;
 }
 
+static bool starts_with_plugin(abs_context *context, const char *spec)
+{
+    const size_t length = strcspn(spec, "/");
+    const abs_stage *stage = NULL;
+    for (size_t i = 0; spec[length] && (stage = abs_stage_at(context, i)); i++)
+        if (strncasecmp(abs_stage_full_name(stage), spec, length + 1) == 0)
+            return true;
+    return false;
+}
+
 static bool add_writer(const command *run, const char *spec)
 {
     const abs_status status = abs_pipeline_add_writer(run->pipeline, spec);
     const size_t name = strcspn(spec, ":");
-    if (status == ABS_OK || strcspn(spec, "./") >= name)
+    const char *marks = starts_with_plugin(run->context, spec) ? "." : "./";
+    if (status == ABS_OK || strcspn(spec, marks) >= name)
         return accepted(run, status);
     complain("-o takes a format; to name the output file, use -O %s", spec);
     return false;
@@ -139,8 +150,12 @@ static bool note(words *list, const char *word)
 
 static bool is_sampler(const char *spec)
 {
-    return spec && strcspn(spec, ":") == strlen("sample") &&
-           !strncasecmp(spec, "sample", strlen("sample"));
+    if (!spec)
+        return false;
+    const char *end = spec + strcspn(spec, ":"), *slash = strchr(spec, '/');
+    const char *name = slash && slash < end ? slash + 1 : spec;
+    return (size_t)(end - name) == strlen("sample") &&
+           !strncasecmp(name, "sample", strlen("sample"));
 }
 
 static bool add_sampler(const command *run, const char *spec, const char *points)

@@ -5,10 +5,12 @@ _absconv_offer() {
     mapfile -t COMPREPLY < <(compgen -W "$1" -- "$2")
 }
 
-# The stages of one kind, or with "" of all.
+# The stages of one kind, or with "" of all. A second argument asks for them as PLUGIN/NAME.
 _absconv_stages() {
     "${COMP_WORDS[0]}" --list-plugins 2>/dev/null |
-        awk -v kind="$1" 'NR > 1 && (kind == "" || $1 == kind) && !seen[$2]++ { print $2 }'
+        awk -v kind="$1" -v full="${2-}" '
+            { name = full ? $3 "/" $2 : $2 }
+            NR > 1 && (kind == "" || $1 == kind) && !seen[name]++ { print name }'
 }
 
 _absconv_kind() {
@@ -32,7 +34,7 @@ _absconv_options() {
     keys=$("${COMP_WORDS[0]}" --help "${COMP_WORDS[at]}" 2>/dev/null |
         awk -v kind="$kind" -v head="${current%"${current##*,}"}" '
             /^[a-z]/ { wanted = $1 == kind }
-            wanted && /^  [a-z]/ { sub(/=.*/, "=", $1); print head $1 }')
+            wanted && /^  [a-z]/ { sub(/=.*/, "=", $1); if (!seen[$1]++) print head $1 }')
     _absconv_offer "$keys" "$current"
     compopt -o nospace 2>/dev/null
     return 0
@@ -45,6 +47,7 @@ _absconv() {
     kind=$(_absconv_kind "$previous")
     if [[ -n $kind || $previous == -h || $previous == --help ]]; then
         _absconv_offer "$(_absconv_stages "$kind")" "$current"
+        [[ ${#COMPREPLY[@]} -gt 0 ]] || _absconv_offer "$(_absconv_stages "$kind" full)" "$current"
     elif [[ $previous == -d || $previous == --directory || $previous == --root ]]; then
         compopt -o dirnames
     elif [[ $current == -* ]]; then

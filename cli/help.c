@@ -40,7 +40,8 @@ static const char usage[] =
     "      --summarize        the INPUTs are reports; only write their --stats or --report\n"
     "\n"
     "OPTIONS are key=value,key=value. An INPUT is a file, a folder, a zip, tar or 7z archive,\n"
-    "or - for standard input.\n"
+    "or - for standard input. Where several plugins offer a FORMAT or FILTER, each is asked in\n"
+    "turn; PLUGIN/NAME, as in -i occt/step, asks one alone.\n"
     "\n"
     "  absconv -i step -o h5 part.step                   writes part.h5\n"
     "  absconv -o h5:version=3,mesh=no -O a.h5 part.step\n"
@@ -75,7 +76,8 @@ static void print_option(const abs_option *option)
 
 static void print_stage(const abs_stage *stage)
 {
-    printf("%s %s: %s\n", abs_stage_kind_name(stage->kind), stage->name, stage->summary);
+    printf("%s %s: %s (%s)\n", abs_stage_kind_name(stage->kind), stage->name, stage->summary,
+           abs_stage_full_name(stage));
     for (const abs_option *option = stage->options; option && option->name; option++)
         print_option(option);
 }
@@ -87,8 +89,10 @@ int print_stage_help(abs_context *context, const char *name)
         complain("%s", abs_context_error(context));
         return EXIT_USAGE;
     }
+    const bool names_plugin = strchr(name, '/') != NULL;
     for (size_t i = 0; (stage = abs_stage_at(context, i)); i++)
-        if (strcmp(stage->name, first->name) == 0)
+        if (strcmp(stage->name, first->name) == 0 &&
+            (!names_plugin || strcmp(abs_stage_plugin(stage), abs_stage_plugin(first)) == 0))
             print_stage(stage);
     return EXIT_SUCCESS;
 }

@@ -108,6 +108,7 @@ core_libabs_la_SOURCES = \
     core/pipeline/plugins.c \
     core/pipeline/reference.c \
     core/pipeline/run.c \
+    core/pipeline/select.c \
     core/pipeline/sink.c \
     core/pipeline/text.c \
     core/soup/bodies.c \
@@ -117,7 +118,7 @@ core_libabs_la_SOURCES = \
     core/soup/soup.h \
     core/soup/weld.c
 core_libabs_la_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/core
-core_libabs_la_LDFLAGS = -version-info 0:0:0 -no-undefined
+core_libabs_la_LDFLAGS = -version-info 1:0:1 -no-undefined
 core_libabs_la_LIBADD = $(noinst_LTLIBRARIES)
 
 # The kernels are compiled for each instruction set. Their vectors never cross a file's border, so

@@ -63,6 +63,14 @@ static void note_temporary(void *user, const char *path, bool exists)
         snprintf(d->temporaries[slot], PATH_MAX, "%s", exists ? path : "");
 }
 
+static void note_reader(const worker *w)
+{
+    const char *reader = abs_context_reader(w->run->context);
+    const char *declined = abs_context_declined(w->run->context);
+    snprintf(w->desk->reader, sizeof w->desk->reader, "%s", reader ? reader : "");
+    snprintf(w->desk->declined, sizeof w->desk->declined, "%s", declined ? declined : "");
+}
+
 static void note_stage(void *user, const abs_stage *stage)
 {
     worker *w = user;
@@ -71,6 +79,8 @@ static void note_stage(void *user, const abs_stage *stage)
     if (d->running >= 0)
         d->stages.items[d->running].seconds += now() - d->since;
     d->since = now();
+    if (stage && stage->kind == ABS_READER)
+        note_reader(w);
     if (stage)
         snprintf(name, STAGE_NAME_SIZE, "%s %s", stage->name, abs_stage_kind_name(stage->kind));
     d->running = stage ? stage_times_add(&d->stages, name, 0) : -1;
@@ -131,6 +141,7 @@ static void serve(worker *w, const ticket *t, int content)
     abs_context_set_threads(run->context, t->threads);
     if ((t->is_alone || capture_output(w)) && (!t->has_content || map_content(&item, content))) {
         end->status = abs_pipeline_convert(run->pipeline, &item, &result);
+        note_reader(w);
         snprintf(cause, sizeof cause, "%s", abs_context_error(run->context));
     } else {
         snprintf(cause, sizeof cause, "cannot start: %s", strerror(errno));

@@ -9,6 +9,7 @@ typedef struct {
     stage_times stages;
     int running; /* the index of the stage, or -1 */
     double since;
+    char reader[STAGE_NAME_SIZE], declined[1024]; /* empty for none */
     size_t temporary_count;
     char temporaries[4096][PATH_MAX];
 } desk;

@@ -67,7 +67,9 @@ char *line_write(const outcome *result)
         add_input(root, result->input) && add_text(root, "status", status_name(result->status)) &&
         add_text(root, "failure", failed ? failure_name(result->failure) : NULL) &&
         add_text(root, "stage", result->stage) && add_text(root, "cause", result->cause) &&
-        add_text(root, "group", result->group) && add_texts(root, "warnings", &result->warnings) &&
+        add_text(root, "group", result->group) && add_text(root, "reader", result->reader) &&
+        add_text(root, "declined", result->declined) &&
+        add_texts(root, "warnings", &result->warnings) &&
         add_texts(root, "outputs", &result->outputs) &&
         add_times(root, result->seconds, &result->stages) &&
         (result->status != INPUT_OK || add_counts(root, &result->summary));
@@ -123,6 +125,8 @@ static bool read_verdict(const cJSON *root, outcome *result)
         result->status++;
     for (failure_kind kind = 0; failure && kind < FAILURE_COUNT; kind++)
         result->failure = strcmp(failure, failure_name(kind)) == 0 ? kind : result->failure;
+    result->reader = text_at(root, "reader");
+    result->declined = text_at(root, "declined");
     result->stage = text_at(root, "stage");
     result->cause = text_at(root, "cause") ? text_at(root, "cause") : "";
     result->group = text_at(root, "group") ? text_at(root, "group") : result->cause;

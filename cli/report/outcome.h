@@ -32,6 +32,7 @@ typedef struct {
     failure_kind failure;
     const char *stage;         /* in which it failed, or NULL */
     const char *cause, *group; /* of failing or being ignored; the group is common to many inputs */
+    const char *reader, *declined; /* as abs_context_reader() tells them, or NULL */
     abs_strings warnings, outputs;
     abs_summary summary; /* if it is INPUT_OK */
     double seconds;

@@ -119,6 +119,19 @@ static void add_groups(chart *c, const group_list *groups)
     add_count(c, "rarer ones", rest);
 }
 
+static void chart_readers(const tally *t, chart *c)
+{
+    *c = (chart){"readers", "Readers", "models", .whole = t->faces.count};
+    add_groups(c, &t->readers);
+    c->has_long_labels = false;
+}
+
+static void chart_declines(const tally *t, chart *c)
+{
+    *c = (chart){"declines", "Declined by a reader", "inputs", .whole = (double)tally_inputs(t)};
+    add_groups(c, &t->decline_groups);
+}
+
 static void chart_failures(const tally *t, chart *c)
 {
     *c = (chart){"causes", "Failures by cause", "inputs", .whole = (double)tally_inputs(t)};
@@ -140,8 +153,8 @@ static void chart_ignored(const tally *t, chart *c)
 bool chart_at(const tally *t, unsigned index, chart *c)
 {
     static void (*const makers[])(const tally *, chart *) = {
-        chart_faces,    chart_surfaces, chart_curves, chart_stages,
-        chart_failures, chart_warnings, chart_ignored};
+        chart_faces,    chart_surfaces, chart_curves,   chart_stages, chart_readers,
+        chart_declines, chart_failures, chart_warnings, chart_ignored};
     if (index < ABS_COUNT_OF(makers))
         makers[index](t, c);
     return index < ABS_COUNT_OF(makers);

@@ -70,6 +70,18 @@ static bool add_groups(cJSON *root, const char *key, const group_list *groups)
     return whole;
 }
 
+static bool add_readers(cJSON *root, const group_list *readers)
+{
+    cJSON *counts = cJSON_AddObjectToObject(root, "readers");
+    bool ok = counts != NULL;
+    for (uint32_t i = 0; ok && i < readers->items.count; i++) {
+        char *name = abs_text_to_utf8(readers->items.items[i].text);
+        ok = name && add_count(counts, name, readers->items.items[i].count);
+        free(name);
+    }
+    return ok;
+}
+
 static bool add_failures(cJSON *root, const tally *t)
 {
     cJSON *list = cJSON_AddArrayToObject(root, "failures");
@@ -87,12 +99,13 @@ static bool add_failures(cJSON *root, const tally *t)
 bool write_json_statistics(FILE *file, const tally *t)
 {
     cJSON *root = cJSON_CreateObject();
-    const bool whole = add_inputs(root, t) && add_faces(root, t) && add_counts(root, &t->sum) &&
-                       add_shares(root, &t->sum) && add_times(root, t->seconds, &t->stages) &&
-                       add_groups(root, "failure_groups", &t->failure_groups) &&
-                       add_groups(root, "warning_groups", &t->warning_groups) &&
-                       add_groups(root, "ignored_groups", &t->ignored_groups) &&
-                       add_failures(root, t);
+    const bool whole =
+        add_inputs(root, t) && add_faces(root, t) && add_counts(root, &t->sum) &&
+        add_shares(root, &t->sum) && add_times(root, t->seconds, &t->stages) &&
+        add_readers(root, &t->readers) && add_groups(root, "decline_groups", &t->decline_groups) &&
+        add_groups(root, "failure_groups", &t->failure_groups) &&
+        add_groups(root, "warning_groups", &t->warning_groups) &&
+        add_groups(root, "ignored_groups", &t->ignored_groups) && add_failures(root, t);
     char *text = whole ? cJSON_Print(root) : NULL;
     if (text)
         fprintf(file, "%s\n", text);

@@ -83,7 +83,8 @@ static bool add_model(tally *t, const outcome *result)
         if (!add_to_group(&t->warning_groups, generalize(result->warnings.items[i], NULL, text)))
             return false;
     }
-    return ABS_EXTEND(t->faces, &faces, 1);
+    return (!result->reader || add_to_group(&t->readers, result->reader)) &&
+           ABS_EXTEND(t->faces, &faces, 1);
 }
 
 bool tally_add(tally *t, const outcome *result)
@@ -92,6 +93,10 @@ bool tally_add(tally *t, const outcome *result)
     t->seconds += result->seconds;
     for (unsigned i = 0; i < result->stages.count; i++)
         stage_times_add(&t->stages, result->stages.items[i].name, result->stages.items[i].seconds);
+    char reason[GROUP_SIZE];
+    if (result->declined &&
+        !add_to_group(&t->decline_groups, generalize(result->declined, NULL, reason)))
+        return out_of_memory();
     if (result->status == INPUT_OK)
         return add_model(t, result) || out_of_memory();
     if (result->status == INPUT_FAILED)
@@ -132,6 +137,8 @@ void tally_sort(tally *t)
     SORT(t->failure_groups.items, by_falling_count);
     SORT(t->ignored_groups.items, by_falling_count);
     SORT(t->warning_groups.items, by_falling_count);
+    SORT(t->decline_groups.items, by_falling_count);
+    SORT(t->readers.items, by_falling_count);
     SORT(t->stages, by_falling_time);
     SORT(t->failures, by_input);
     SORT(t->faces, by_number);
@@ -150,6 +157,8 @@ void tally_clear(tally *t)
     clear_groups(&t->failure_groups);
     clear_groups(&t->ignored_groups);
     clear_groups(&t->warning_groups);
+    clear_groups(&t->decline_groups);
+    clear_groups(&t->readers);
     for (uint32_t i = 0; i < t->failures.count; i++) {
         free(t->failures.items[i].input);
         free(t->failures.items[i].stage);

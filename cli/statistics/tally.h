@@ -25,7 +25,8 @@ typedef struct {
 /* Starts zeroed. */
 typedef struct {
     uint64_t statuses[STATUS_COUNT], failure_kinds[FAILURE_COUNT];
-    group_list failure_groups, ignored_groups, warning_groups;
+    group_list failure_groups, ignored_groups, warning_groups, decline_groups;
+    group_list readers;                 /* of the models whose report names one */
     ABS_ARRAY(listed_failure) failures; /* the first ones */
     double seconds;
     stage_times stages;

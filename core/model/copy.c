@@ -74,7 +74,8 @@ static bool copy_part(abs_model *to, const abs_part *part, unsigned layers)
 abs_model *abs_model_copy(const abs_model *model, abs_range parts, unsigned layers)
 {
     abs_model *copy = abs_model_new();
-    bool whole = copy != NULL;
+    bool whole = copy && abs_copy_name(&copy->reader, model->reader) &&
+                 abs_copy_name(&copy->declined, model->declined);
     for (uint32_t i = 0; whole && i < parts.count; i++)
         whole = copy_part(copy, model->parts.items[parts.first + i], layers);
     for (uint32_t i = 0; whole && i < model->properties.count; i++)

@@ -45,6 +45,8 @@ void abs_model_free(abs_model *model)
         free(model->properties.items[i].value);
     }
     abs_strings_clear(&model->warnings);
+    free(model->reader);
+    free(model->declined);
     free(model->parts.items);
     free(model->properties.items);
     free(model);

@@ -21,6 +21,8 @@ void abs_context_free(abs_context *context)
         return;
     /* Plugins stay mapped: the attachments of models point into them. */
     abs_strings_clear(&context->plugin_paths);
+    for (uint32_t i = 0; i < context->stages.count; i++)
+        free(context->stages.items[i].full_name);
     free(context->stages.items);
     freelocale(context->c_locale);
     free(context);
@@ -29,6 +31,16 @@ void abs_context_free(abs_context *context)
 const char *abs_context_error(const abs_context *context)
 {
     return context->error;
+}
+
+const char *abs_context_reader(const abs_context *context)
+{
+    return context->reader ? abs_stage_full_name(context->reader) : NULL;
+}
+
+const char *abs_context_declined(const abs_context *context)
+{
+    return context->declined[0] ? context->declined : NULL;
 }
 
 void abs_context_set_log(abs_context *context, abs_log_function *log, void *user)

@@ -53,6 +53,7 @@ static abs_status write_all(const conversion *c, abs_model *model)
     for (uint32_t i = 0; status == ABS_OK && i < c->count; i++) {
         destination *to = &c->places[i];
         unsigned wants = 0;
+        to->extensible = model;
         status = abs_prepare_writer(c->context, to->writer, model, &to->needs, &wants, raised);
         written |= to->writer->stage->flags & ABS_STAGE_REPORT ? ~0U : to->needs | wants;
     }
@@ -103,6 +104,7 @@ static abs_status convert(abs_pipeline *pipeline, const abs_item *item, file_set
                           abs_result *result)
 {
     abs_context *context = pipeline->context;
+    abs_forget_reader(context);
     abs_status status = abs_pipeline_prepare(pipeline, !item->name && strcmp(item->path, "-") == 0);
     if (status != ABS_OK)
         return status;

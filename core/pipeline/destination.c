@@ -53,22 +53,27 @@ char *abs_part_path(const char *path, uint32_t part)
                       extension);
 }
 
+static abs_status write_last_file(abs_context *context, destination *to, const abs_model *model,
+                                  abs_range parts)
+{
+    abs_output *file = &to->files.items[to->files.count - 1];
+    return abs_run_writer(context, to->writer,
+                          (write_task){model, to->extensible, parts, file, to->raised});
+}
+
 static abs_status write_part(abs_context *context, destination *to, const abs_model *model,
                              uint32_t part)
 {
     char *path = abs_part_path(to->path, part);
     const abs_status status = add_file(context, to, path);
     free(path);
-    return status == ABS_OK ? abs_run_writer(context, to->writer, model, (abs_range){part, 1},
-                                             &to->files.items[to->files.count - 1], to->raised)
-                            : status;
+    return status == ABS_OK ? write_last_file(context, to, model, (abs_range){part, 1}) : status;
 }
 
 abs_status abs_destination_write(abs_context *context, destination *to, const abs_model *model)
 {
     if (!to->writer->split)
-        return abs_run_writer(context, to->writer, model, (abs_range){0, model->parts.count},
-                              to->files.items, to->raised);
+        return write_last_file(context, to, model, (abs_range){0, model->parts.count});
     abs_status status = ABS_OK;
     for (uint32_t i = 0; status == ABS_OK && i < model->parts.count; i++)
         if (!(to->needs & ~abs_part_layers(model->parts.items[i])))

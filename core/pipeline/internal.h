@@ -19,6 +19,7 @@ typedef struct {
     abs_stage stage;
     const char *plugin_name;
     const char *plugin_path;
+    char *full_name;
 } installed_stage;
 
 /* A set of files by device and inode, which no spelling of a path gets around. */
@@ -45,6 +46,9 @@ struct abs_context {
     abs_strings plugin_paths;
     unsigned nesting; /* of stages that run others */
     ABS_ARRAY(installed_stage) stages;
+
+    const abs_stage *reader; /* see abs_context_reader() */
+    char declined[MESSAGE_SIZE];
 
     const char *subject; /* the input that messages are about, or NULL */
     file_set *inputs;    /* where files are noted as they are opened, or NULL */
@@ -194,6 +198,9 @@ abs_status abs_output_init(abs_context *context, abs_output *output, const char 
 /* What follows "cannot write" in a message. */
 const char *abs_output_title(const abs_output *output);
 
+/* After a writer that declined: empties the temporary file for the next one. */
+abs_status abs_output_discard(abs_context *context, abs_output *output);
+
 /* After the writer: makes sure that all was written. Then commit puts it in place. */
 abs_status abs_output_finish(abs_context *context, abs_output *output);
 abs_status abs_output_commit(abs_context *context, abs_output *output);
@@ -201,14 +208,22 @@ abs_status abs_output_commit(abs_context *context, abs_output *output);
 /* Removes whatever was not committed. */
 void abs_output_release(abs_context *context, abs_output *output);
 
-/* --- run.c --- */
+/* --- select.c --- */
+
+/* Stages of one kind and name stand in for one another. */
+bool abs_are_namesakes(const abs_stage *a, const abs_stage *b);
+bool abs_has_namesake(abs_context *context, const abs_stage *stage);
+
+/* What follows "PLUGIN/" if that is the stage's plugin; else all of `name`. */
+const char *abs_without_plugin(const abs_stage *stage, const char *name);
 
 /* A checked "name:options". */
 typedef struct {
     /* The first of that name that takes the options; NULL for "any reader". */
     const abs_stage *stage;
     char *options;
-    bool split; /* whether a writer makes a file for each part */
+    bool names_plugin; /* as "occt/step" does, so that no other plugin is asked */
+    bool split;        /* whether a writer makes a file for each part */
 } stage_request;
 
 static inline bool abs_makes_up(const stage_request *reader)
@@ -218,6 +233,32 @@ static inline bool abs_makes_up(const stage_request *reader)
 
 abs_status abs_request_parse(abs_context *context, abs_stage_kind kind, const char *spec,
                              stage_request *request);
+
+/* Asking stages in turn. The caller sets the first three members, and zeroes the rest. */
+typedef struct selection {
+    const stage_request *request;
+    /* Runs one stage. With ABS_DECLINED, the context's error is the reason, or empty. */
+    abs_status (*attempt)(abs_context *context, const abs_stage *stage, const struct selection *s);
+    void *user;
+
+    unsigned declines;
+    const abs_stage *decliner; /* the one that `reason` is about, or NULL */
+    bool has_reason;           /* of the stage's own */
+    char reason[MESSAGE_SIZE];
+} selection;
+
+/* Both return what the first stage returns that does not decline; else ABS_DECLINED, with the error
+ * set. The first goes by priority; the second asks readers from the surest probe down. */
+abs_status abs_select_by_name(abs_context *context, selection *s);
+abs_status abs_select_by_content(abs_context *context, selection *s, const abs_input *input);
+
+/* --- run.c --- */
+
+static inline void abs_forget_reader(abs_context *context)
+{
+    context->reader = NULL;
+    context->declined[0] = '\0';
+}
 
 /* Each appends the warnings that it raises to the model and to `raised`. */
 abs_status abs_run_reader(abs_context *context, const stage_request *request, const abs_item *item,
@@ -235,9 +276,16 @@ abs_status abs_writer_layers(abs_context *context, const stage_request *request,
 abs_status abs_prepare_writer(abs_context *context, const stage_request *request, abs_model *model,
                               unsigned *needs, unsigned *wants, abs_strings *raised);
 
-abs_status abs_run_writer(abs_context *context, const stage_request *request,
-                          const abs_model *model, abs_range parts, abs_output *output,
-                          abs_strings *raised);
+/* One file to write. */
+typedef struct {
+    const abs_model *model;
+    abs_model *extensible; /* the same, if layers may be added for a fallback writer; or NULL */
+    abs_range parts;
+    abs_output *output;
+    abs_strings *raised;
+} write_task;
+
+abs_status abs_run_writer(abs_context *context, const stage_request *request, write_task task);
 
 /* --- destination.c --- */
 
@@ -248,6 +296,7 @@ typedef struct {
     const file_set *inputs, *outputs; /* which it must not replace; either may be NULL */
     unsigned needs;                   /* a part without these layers gets no file of its own */
     abs_strings *raised;              /* where the writer's warnings go */
+    abs_model *extensible;            /* as in write_task */
     ABS_ARRAY(abs_output) files;
 } destination;
 

@@ -41,6 +41,12 @@ abs_status abs_job_fail(abs_job *job, const char *format, ...)
     return ABS_FAILED;
 }
 
+abs_status abs_job_decline(abs_job *job, const char *format, ...)
+{
+    FORMAT_ARGUMENTS(job->context->error, format);
+    return ABS_DECLINED;
+}
+
 abs_status abs_job_out_of_memory(abs_job *job)
 {
     return abs_out_of_memory(job->context);

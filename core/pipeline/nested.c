@@ -19,7 +19,7 @@ bool abs_job_has_stage(abs_job *job, abs_stage_kind kind, const char *name)
 {
     const abs_stage *stage = NULL;
     for (size_t i = 0; (stage = abs_stage_at(job->context, i)); i++)
-        if (stage->kind == kind && strcmp(stage->name, name) == 0)
+        if (stage->kind == kind && strcmp(stage->name, abs_without_plugin(stage, name)) == 0)
             return true;
     return false;
 }

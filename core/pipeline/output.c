@@ -82,6 +82,16 @@ static int close_stream(FILE *stream)
     return cause;
 }
 
+abs_status abs_output_discard(abs_context *context, abs_output *output)
+{
+    if (output->stream)
+        close_stream(output->stream);
+    output->stream = NULL;
+    return !output->temporary || truncate(output->temporary, 0) == 0
+               ? ABS_OK
+               : cannot_write(context, output, errno);
+}
+
 abs_status abs_output_finish(abs_context *context, abs_output *output)
 {
     const int cause = output->stream ? close_stream(output->stream) : 0;

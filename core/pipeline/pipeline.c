@@ -29,6 +29,7 @@ abs_status abs_read(abs_context *context, const char *spec, const char *path, ab
     stage_request request = {0};
     abs_strings raised = {0};
     *model = NULL;
+    abs_forget_reader(context);
     abs_status status = spec ? abs_request_parse(context, ABS_READER, spec, &request) : ABS_OK;
     context->subject = abs_input_title(path);
     if (status == ABS_OK)
@@ -62,7 +63,8 @@ abs_status abs_write(abs_context *context, const char *spec, abs_model *model, c
 {
     stage_request request = {0};
     abs_strings raised = {0};
-    destination place = {.writer = &request, .path = strdup(path), .raised = &raised};
+    destination place = {
+        .writer = &request, .path = strdup(path), .raised = &raised, .extensible = model};
     unsigned wants = 0;
     abs_status status = abs_request_parse(context, ABS_WRITER,
                                           spec ? spec : abs_writer_for(context, path), &request);

@@ -36,6 +36,18 @@ static bool has_piped_output(const abs_pipeline *pipeline)
     return pipeline->file && strcmp(pipeline->file, "-") == 0;
 }
 
+static size_t extension_length(const stage_request *writer)
+{
+    return strcspn(writer->stage->extensions, "|");
+}
+
+/* Whether they would make the same file. */
+static bool are_alike(const stage_request *a, const stage_request *b)
+{
+    return abs_are_namesakes(a->stage, b->stage) && extension_length(a) == extension_length(b) &&
+           strncmp(a->stage->extensions, b->stage->extensions, extension_length(a)) == 0;
+}
+
 static abs_status check_writer(const abs_pipeline *pipeline, uint32_t index, bool piped_input)
 {
     const stage_request *writers = pipeline->writers.items, *writer = &writers[index];
@@ -47,7 +59,7 @@ static abs_status check_writer(const abs_pipeline *pipeline, uint32_t index, boo
     for (uint32_t k = 0; k < index; k++) {
         if (pipeline->file && (piped || !is_printed(pipeline, &writers[k])))
             return abs_misuse(pipeline->context, "-O takes one output; use -d for several");
-        if (writers[k].stage == writer->stage)
+        if (are_alike(&writers[k], writer))
             return abs_misuse(pipeline->context, "-o %s is given twice", writer->stage->name);
     }
     return piped && writer->split ? abs_cannot_print_parts(pipeline->context) : ABS_OK;
@@ -62,11 +74,6 @@ abs_status abs_pipeline_prepare(abs_pipeline *pipeline, bool piped)
     for (uint32_t i = 0; status == ABS_OK && i < pipeline->writers.count; i++)
         status = check_writer(pipeline, i, piped);
     return status;
-}
-
-static size_t extension_length(const stage_request *writer)
-{
-    return strcspn(writer->stage->extensions, "|");
 }
 
 bool abs_pipeline_writes(const abs_pipeline *pipeline, const char *path)

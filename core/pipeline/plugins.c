@@ -1,13 +1,10 @@
 /* Finding and loading plugins. */
-#include <abs/text.h>
-
 #include "pipeline/internal.h"
 
 #include <dirent.h>
 #include <dlfcn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 static const char plugin_suffix[] = ".so", engine_suffix[] = ".engine.so";
 
@@ -46,13 +43,17 @@ static bool is_complete(const abs_stage *stage)
 /* Keeps the stages by falling priority, and equal ones in the order in which they were found. */
 static void insert_stage(abs_context *context, const installed_stage *added)
 {
-    if (!ABS_GROW(context->stages, 1))
+    char *full_name = abs_format("%s/%s", added->plugin_name, added->stage.name);
+    if (!full_name || !ABS_GROW(context->stages, 1)) {
+        free(full_name);
         return;
+    }
     installed_stage *stages = context->stages.items;
     uint32_t at = context->stages.count - 1;
     for (; at > 0 && stages[at - 1].stage.priority < added->stage.priority; at--)
         stages[at] = stages[at - 1];
     stages[at] = *added;
+    stages[at].full_name = full_name;
 }
 
 static void install(abs_context *context, const abs_plugin_descriptor *plugin, const char *path)
@@ -172,34 +173,15 @@ const char *abs_stage_plugin(const abs_stage *stage)
     return ((const installed_stage *)stage)->plugin_name;
 }
 
+const char *abs_stage_full_name(const abs_stage *stage)
+{
+    return ((const installed_stage *)stage)->full_name;
+}
+
 const char *abs_stage_kind_name(abs_stage_kind kind)
 {
     static const char *const names[] = {"reader", "filter", "writer", "unpacker"};
     return (unsigned)kind < ABS_COUNT_OF(names) ? names[kind] : "stage";
-}
-
-const abs_stage *abs_stage_find(abs_context *context, abs_stage_kind kind, const char *name)
-{
-    abs_suggestion suggestion = {.typed = name};
-    const abs_stage *stage = NULL, *by_extension = NULL;
-    for (size_t i = 0; (stage = abs_stage_at(context, i)); i++) {
-        if (kind != ABS_STAGE_KIND_COUNT && stage->kind != kind)
-            continue;
-        if (strcasecmp(stage->name, name) == 0)
-            return stage;
-        if (!by_extension && abs_list_find(stage->extensions, name, strlen(name)))
-            by_extension = stage;
-        abs_suggestion_offer(&suggestion, stage->name);
-    }
-    if (by_extension)
-        return by_extension;
-    if (suggestion.best)
-        abs_misuse(context, "no %s '%s'; did you mean '%s'?", abs_stage_kind_name(kind), name,
-                   suggestion.best);
-    else
-        abs_misuse(context, "no %s '%s'; see absconv --list-plugins", abs_stage_kind_name(kind),
-                   name);
-    return NULL;
 }
 
 const void *abs_job_engine(abs_job *job)

@@ -1,4 +1,5 @@
-/* Running one reader, filter or writer: choosing among the plugins, and checking the result. */
+/* Running a reader, filter or writer: making the layers that it needs, and checking the result. */
+#include <abs/text.h>
 #include <abs/validate.h>
 
 #include "pipeline/internal.h"
@@ -6,50 +7,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-
-static bool are_namesakes(const abs_stage *a, const abs_stage *b)
-{
-    return a->kind == b->kind && strcmp(a->name, b->name) == 0;
-}
-
-/* Of the stages with the name of `*stage`, moves to the first that takes the options. If none does,
- * the error is that of `*stage`. */
-static abs_status parse_options(abs_context *context, const abs_stage **stage, const char *options,
-                                option_value **values)
-{
-    const abs_stage *other = NULL;
-    for (size_t i = 0; (other = abs_stage_at(context, i)); i++)
-        if (are_namesakes(other, *stage) &&
-            abs_options_parse(context, other, options, values) == ABS_OK) {
-            *stage = other;
-            return ABS_OK;
-        }
-    return abs_options_parse(context, *stage, options, values);
-}
-
-abs_status abs_request_parse(abs_context *context, abs_stage_kind kind, const char *spec,
-                             stage_request *request)
-{
-    const size_t length = strcspn(spec, ":");
-    char *name = strndup(spec, length), *options = strdup(spec + length + (spec[length] == ':'));
-    const abs_stage *stage = name && options ? abs_stage_find(context, kind, name) : NULL;
-    option_value *values = NULL;
-    abs_status status = name && options ? ABS_MISUSED : ABS_FAILED;
-    if (status == ABS_FAILED)
-        abs_out_of_memory(context);
-    if (stage)
-        status = parse_options(context, &stage, options, &values);
-    if (stage && status == ABS_OK) {
-        const abs_job job = {.stage = stage, .values = values};
-        *request = (stage_request){
-            stage, options, (stage->flags & ABS_STAGE_SPLITS) && abs_job_flag(&job, "split")};
-        abs_options_free(stage, values);
-    } else {
-        free(options);
-    }
-    free(name);
-    return status;
-}
 
 /* --- After a stage --- */
 
@@ -101,101 +58,93 @@ static abs_status conclude(abs_job *job, abs_status status, abs_model *model, ab
 
 /* --- Readers --- */
 
-static abs_status try_reader(abs_context *context, const abs_stage *reader, const char *options,
-                             const abs_input *input, abs_model **model, abs_strings *raised)
+typedef struct {
+    abs_input *input;
+    abs_model **model;
+    abs_strings *raised;
+} read_task;
+
+/* What a stage reads for itself does not count as the input. */
+static void announce_reader(abs_context *context, const abs_stage *reader, const selection *s)
 {
+    if (context->nesting > 0)
+        return;
+    context->reader = reader;
+    memcpy(context->declined, s->reason, sizeof context->declined);
+}
+
+static bool name_reader(abs_model *model, const abs_stage *reader, const selection *s)
+{
+    free(model->reader);
+    free(model->declined);
+    model->reader = strdup(abs_stage_full_name(reader));
+    model->declined = s->decliner ? abs_text_to_utf8(s->reason) : NULL;
+    return model->reader && (model->declined || !s->decliner);
+}
+
+static abs_status try_reader(abs_context *context, const abs_stage *reader, const selection *s)
+{
+    const read_task *task = s->user;
     abs_job job;
     abs_strings warnings = {0};
-    const abs_status begun = abs_job_begin(&job, context, reader, options);
-    if (begun != ABS_OK)
-        return begun == ABS_MISUSED ? ABS_DECLINED : begun; /* the options are another reader's */
+    announce_reader(context, reader, s);
+    if (abs_job_begin(&job, context, reader, s->request->options) != ABS_OK)
+        return ABS_FAILED;
     job.warnings = &warnings;
-    abs_job_note(&job, "reading as %s", reader->name);
-    *model = abs_model_new();
-    if (!*model)
+    abs_job_note(&job, "reading as %s", abs_stage_full_name(reader));
+    abs_model *model = abs_model_new();
+    if (!model)
         return abs_job_end(&job, abs_job_out_of_memory(&job));
-    const abs_status status = conclude(&job, reader->read(&job, input, *model), *model, raised);
+    abs_status status = reader->read(&job, task->input, model);
+    if (status == ABS_OK && !name_reader(model, reader, s))
+        status = abs_job_out_of_memory(&job);
+    status = conclude(&job, status, model, task->raised);
     if (status != ABS_OK) {
-        abs_model_free(*model);
-        *model = NULL;
-    } else if (!(abs_model_layers(*model) & ABS_LAYER_BREP)) {
-        (*model)->latest_layers = abs_model_layers(*model);
+        abs_model_free(model);
+        return status;
     }
-    return status;
+    if (!(abs_model_layers(model) & ABS_LAYER_BREP))
+        model->latest_layers = abs_model_layers(model);
+    *task->model = model;
+    return ABS_OK;
 }
 
-static abs_status unrecognised(abs_context *context, const abs_input *input)
+static abs_status check_format(abs_context *context, const abs_stage *asked, const abs_input *input)
 {
-    char head[64], names[MESSAGE_SIZE] = "";
-    abs_input_head(input, head, sizeof head);
-    if (strncmp(head, "version https://git-lfs", 23) == 0)
-        return abs_fail(context, "is a Git LFS pointer, not the file itself; run git lfs pull");
-    const abs_stage *stage = NULL;
-    for (size_t i = 0; (stage = abs_stage_at(context, i)); i++)
-        if (stage->kind == ABS_READER && stage->probe)
-            abs_set_message(names, "%s%s%s", names, *names ? ", " : "", stage->name);
-    return abs_fail(context, "is in no format that can be read (%s)",
-                    *names ? names : "no reader is installed");
-}
-
-/* Asks the readers from the surest down, and by priority among equals. */
-static abs_status read_by_content(abs_context *context, const abs_input *input, abs_model **model,
-                                  abs_strings *raised)
-{
-    abs_stage_at(context, 0);
-    const uint32_t count = context->stages.count;
-    int *scores = calloc((size_t)count + 1, sizeof *scores);
-    if (!scores)
-        return abs_out_of_memory(context);
-    for (uint32_t i = 0; i < count; i++) {
-        const abs_stage *stage = abs_stage_at(context, i);
-        scores[i] = stage->kind == ABS_READER && stage->probe ? stage->probe(input) : ABS_PROBE_NO;
-    }
-    abs_status status = ABS_DECLINED;
-    while (status == ABS_DECLINED) {
-        uint32_t best = 0;
-        for (uint32_t i = 1; i < count; i++)
-            best = scores[i] > scores[best] ? i : best;
-        if (scores[best] <= ABS_PROBE_NO)
-            break;
-        scores[best] = ABS_PROBE_NO;
-        status = try_reader(context, abs_stage_at(context, best), NULL, input, model, raised);
-    }
-    free(scores);
-    return status == ABS_DECLINED ? unrecognised(context, input) : status;
-}
-
-static abs_status read_as_asked(abs_context *context, const stage_request *request,
-                                const abs_input *input, abs_model **model, abs_strings *raised)
-{
-    const abs_stage *asked = request->stage, *stage = NULL;
-    if (asked->probe && asked->probe(input) == ABS_PROBE_NO) {
-        const abs_stage *likely = abs_best_probe(context, ABS_READER, input);
-        if (likely && !are_namesakes(likely, request->stage))
-            return abs_fail(context, "is %s, not %s; leave out -i", likely->name, asked->name);
-    }
-    abs_status status = ABS_DECLINED;
-    for (size_t i = 0; status == ABS_DECLINED && (stage = abs_stage_at(context, i)); i++)
-        if (are_namesakes(stage, request->stage))
-            status = try_reader(context, stage, request->options, input, model, raised);
-    return status == ABS_DECLINED ? abs_fail(context, "no %s reader takes it", asked->name)
-                                  : status;
+    if (!asked->probe || asked->probe(input) != ABS_PROBE_NO)
+        return ABS_OK;
+    const abs_stage *likely = abs_best_probe(context, ABS_READER, input);
+    return likely && !abs_are_namesakes(likely, asked)
+               ? abs_fail(context, "is %s, not %s; leave out -i", likely->name, asked->name)
+               : ABS_OK;
 }
 
 abs_status abs_run_reader(abs_context *context, const stage_request *request, const abs_item *item,
                           abs_model **model, abs_strings *raised)
 {
-    abs_input *input = NULL;
+    read_task task = {NULL, model, raised};
+    selection s = {.request = request, .attempt = try_reader, .user = &task};
     const abs_item named = {.path = item->path, .data = item->path, .size = strlen(item->path)};
-    abs_status status = abs_input_open(context, abs_makes_up(request) ? &named : item, &input);
+    abs_status status = abs_input_open(context, abs_makes_up(request) ? &named : item, &task.input);
+    if (status == ABS_OK && request->stage)
+        status = check_format(context, request->stage, task.input);
     if (status == ABS_OK)
-        status = request->stage ? read_as_asked(context, request, input, model, raised)
-                                : read_by_content(context, input, model, raised);
-    abs_input_close(input);
-    return status;
+        status = request->stage ? abs_select_by_name(context, &s)
+                                : abs_select_by_content(context, &s, task.input);
+    abs_input_close(task.input);
+    if (status != ABS_DECLINED)
+        return status;
+    announce_reader(context, NULL, &s);
+    return ABS_FAILED;
 }
 
 /* --- Filters --- */
+
+/* With its plugin only where that makes a difference. */
+static const char *title_of(abs_context *context, const abs_stage *stage)
+{
+    return abs_has_namesake(context, stage) ? abs_stage_full_name(stage) : stage->name;
+}
 
 static bool has_attachments(const abs_model *model, const char *kind)
 {
@@ -213,15 +162,23 @@ static abs_status try_filter(abs_context *context, const abs_stage *filter, cons
 {
     abs_job job;
     abs_strings warnings = {0};
-    if ((filter->needs & ~abs_model_layers(model)) || !has_attachments(model, filter->attachment))
+    if (filter->needs & ~abs_model_layers(model))
         return ABS_DECLINED;
-    const abs_status begun = abs_job_begin(&job, context, filter, options);
-    if (begun != ABS_OK)
-        return begun == ABS_MISUSED ? ABS_DECLINED : begun;
+    if (!has_attachments(model, filter->attachment)) {
+        abs_fail(context, "%s works only on what the plugin %s has read", filter->name,
+                 abs_stage_plugin(filter));
+        return ABS_DECLINED;
+    }
+    if (abs_job_begin(&job, context, filter, options) != ABS_OK)
+        return ABS_FAILED;
     job.warnings = &warnings;
-    abs_job_note(&job, "running %s", filter->name);
+    abs_job_note(&job, "running %s", title_of(context, filter));
+    const bool was_checked = model->findings.known;
     model->findings.known &= filter->makes == ABS_LAYER_POINTS || filter->makes == ABS_LAYER_GRAPH;
-    return conclude(&job, filter->filter(&job, model), model, raised);
+    const abs_status status = filter->filter(&job, model);
+    if (status == ABS_DECLINED)
+        model->findings.known = was_checked;
+    return conclude(&job, status, model, raised);
 }
 
 abs_status abs_require_layers(abs_context *context, const abs_stage *stage, unsigned needs,
@@ -273,24 +230,30 @@ static unsigned latest_after(unsigned latest, unsigned made)
     return made & ABS_LAYER_POINTS ? made : made | (latest & ABS_LAYER_GRAPH);
 }
 
+typedef struct {
+    abs_model *model;
+    abs_strings *raised;
+} filter_task;
+
+static abs_status try_named_filter(abs_context *context, const abs_stage *filter,
+                                   const selection *s)
+{
+    const filter_task *task = s->user;
+    abs_model *model = task->model;
+    if (provide_layers(context, filter, filter->needs, 0, model, task->raised) != ABS_OK)
+        return ABS_FAILED;
+    const abs_status status = try_filter(context, filter, s->request->options, model, task->raised);
+    if (status == ABS_OK && filter->makes)
+        model->latest_layers = latest_after(model->latest_layers, filter->makes);
+    return status;
+}
+
 abs_status abs_run_filter(abs_context *context, const stage_request *request, abs_model *model,
                           abs_strings *raised)
 {
-    const abs_stage *stage = NULL;
-    if (provide_layers(context, request->stage, request->stage->needs, 0, model, raised) != ABS_OK)
-        return ABS_FAILED;
-    abs_status status = ABS_DECLINED;
-    for (size_t i = 0; status == ABS_DECLINED && (stage = abs_stage_at(context, i)); i++)
-        if (are_namesakes(stage, request->stage))
-            status = try_filter(context, stage, request->options, model, raised);
-    if (status == ABS_OK && request->stage->makes)
-        model->latest_layers = latest_after(model->latest_layers, request->stage->makes);
-    if (status != ABS_DECLINED)
-        return status;
-    if (!has_attachments(model, request->stage->attachment))
-        return abs_fail(context, "%s works only on what the plugin %s has read",
-                        request->stage->name, abs_stage_plugin(request->stage));
-    return abs_fail(context, "%s does not take this model", request->stage->name);
+    filter_task task = {model, raised};
+    selection s = {.request = request, .attempt = try_named_filter, .user = &task};
+    return abs_select_by_name(context, &s) == ABS_OK ? ABS_OK : ABS_FAILED;
 }
 
 /* --- Writers --- */
@@ -315,23 +278,57 @@ abs_status abs_prepare_writer(abs_context *context, const stage_request *request
     return provide_layers(context, request->stage, *needs, *wants, model, raised);
 }
 
-abs_status abs_run_writer(abs_context *context, const stage_request *request,
-                          const abs_model *model, abs_range parts, abs_output *output,
-                          abs_strings *raised)
+/* The model was prepared for the first writer, and a later one may need more. */
+static abs_status prepare_fallback(abs_context *context, const abs_stage *writer,
+                                   const selection *s)
 {
+    const write_task *task = s->user;
+    const stage_request request = {.stage = writer, .options = s->request->options};
+    unsigned needs = 0, wants = 0;
+    if (abs_output_discard(context, task->output) != ABS_OK)
+        return ABS_FAILED;
+    if (task->extensible)
+        return abs_prepare_writer(context, &request, task->extensible, &needs, &wants,
+                                  task->raised);
+    return abs_writer_layers(context, &request, task->model, &needs, &wants) == ABS_OK
+               ? abs_require_layers(context, writer, needs, task->model)
+               : ABS_FAILED;
+}
+
+static abs_status blame_output(abs_context *context, const abs_stage *writer,
+                               const abs_output *output)
+{
+    if (context->nesting > 0 || (writer->flags & ABS_STAGE_REPORT))
+        return ABS_FAILED;
+    return abs_fail(context, "cannot write %s: %s", abs_output_title(output), context->error);
+}
+
+static abs_status try_writer(abs_context *context, const abs_stage *writer, const selection *s)
+{
+    const write_task *task = s->user;
     abs_job job;
     abs_strings warnings = {0};
-    if (abs_job_begin(&job, context, request->stage, request->options) != ABS_OK)
+    if ((s->decliner && prepare_fallback(context, writer, s) != ABS_OK) ||
+        abs_job_begin(&job, context, writer, s->request->options) != ABS_OK)
         return ABS_FAILED;
-    job.parts = parts;
+    job.parts = task->parts;
     job.warnings = &warnings;
-    abs_job_note(&job, "writing %s", abs_output_title(output));
-    abs_status status = request->stage->write(&job, model, output);
+    abs_job_note(&job, "writing %s as %s", abs_output_title(task->output),
+                 title_of(context, writer));
+    /* A pipe cannot take back what a writer wrote before it declined, so that goes to a file. */
+    abs_status status = !abs_has_namesake(context, writer) || abs_output_path(&job, task->output)
+                            ? writer->write(&job, task->model, task->output)
+                            : ABS_FAILED;
     if (status == ABS_OK)
-        status = abs_output_finish(context, output);
-    else if (context->nesting > 0 || (request->stage->flags & ABS_STAGE_REPORT))
-        status = ABS_FAILED;
-    else
-        status = abs_fail(context, "cannot write %s: %s", abs_output_title(output), context->error);
-    return conclude(&job, status, NULL, raised);
+        status = abs_output_finish(context, task->output);
+    else if (status != ABS_DECLINED)
+        status = blame_output(context, writer, task->output);
+    return conclude(&job, status, NULL, task->raised);
+}
+
+abs_status abs_run_writer(abs_context *context, const stage_request *request, write_task task)
+{
+    selection s = {.request = request, .attempt = try_writer, .user = &task};
+    const abs_status status = abs_select_by_name(context, &s);
+    return status == ABS_DECLINED ? blame_output(context, request->stage, task.output) : status;
 }

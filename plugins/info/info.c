@@ -179,6 +179,8 @@ static abs_status print_all(abs_job *job, const abs_model *model, abs_survey **s
     if (!file)
         return ABS_FAILED;
     print_text(file, "file", abs_job_input_name(job));
+    print_text(file, "reader", model->reader);
+    print_text(file, "declined", model->declined);
     print_text(file, "source", abs_model_property(model, ABS_PROPERTY_SOURCE_FORMAT));
     print_text(file, "schema", abs_model_property(model, ABS_PROPERTY_SCHEMA));
     print_text(file, "written by", abs_model_property(model, ABS_PROPERTY_SYSTEM));

@@ -123,7 +123,9 @@ static bool describe(cJSON *root, const abs_job *job, const abs_model *model)
 {
     static const char *const keys[] = {ABS_PROPERTY_SOURCE_FORMAT, ABS_PROPERTY_SCHEMA,
                                        ABS_PROPERTY_SYSTEM, ABS_PROPERTY_SOURCE_UNIT};
-    bool whole = add_text(root, "file", abs_job_input_name(job));
+    bool whole = add_text(root, "file", abs_job_input_name(job)) &&
+                 add_text(root, "reader", model->reader) &&
+                 add_text(root, "declined", model->declined);
     for (size_t i = 0; i < ABS_COUNT_OF(keys); i++)
         whole = whole && add_text(root, keys[i], abs_model_property(model, keys[i]));
     whole = whole && add_text(root, ABS_PROPERTY_UNIT, abs_model_unit(model)) &&

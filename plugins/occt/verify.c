@@ -68,7 +68,10 @@ abs_status verify_output(abs_job *job, const occt_engine *engine, const char *fo
     abs_model *again = NULL;
     double ours[FIGURE_COUNT] = {0}, theirs[FIGURE_COUNT] = {0};
     size_t invalid = 0;
-    if (abs_job_read(job, format, path, &again) != ABS_OK)
+    /* Only the kernel's own reader leaves the shapes whose validity is checked. */
+    char reader[32];
+    snprintf(reader, sizeof reader, "occt/%s", format);
+    if (abs_job_read(job, reader, path, &again) != ABS_OK)
         return abs_job_fail(job, "it does not read back, as it %s; verify=no writes it anyway",
                             abs_job_error(job));
     abs_status status = engine->count_invalid(job, again, &invalid);

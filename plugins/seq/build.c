@@ -216,7 +216,7 @@ static abs_status import(const builder *b, const workpiece *solid, abs_model *mo
         return ABS_FAILED;
     if (!b->kernel->save(solid, path))
         return abs_job_fail(b->job, "cannot write the temporary file %s", path);
-    if (abs_job_read(b->job, "brep", path, &read) != ABS_OK)
+    if (abs_job_read(b->job, "occt/brep", path, &read) != ABS_OK)
         return ABS_FAILED;
     const abs_model empty = *model;
     model->parts = read->parts;

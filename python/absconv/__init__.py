@@ -2,7 +2,7 @@
 
 from . import metrics, part_processor, sampler, sequences, utils
 from ._library import lib as _lib
-from .errors import Error, ModelWarning, NotFoundError, UsageError
+from .errors import DeclinedError, Error, ModelWarning, NotFoundError, UsageError
 from .graphs import Graph
 from .layers import Cloud, Mesh
 from .model import Model, convert, load
@@ -15,6 +15,7 @@ __version__: str = _lib.abs_version().decode()
 
 __all__ = [
     "Cloud",
+    "DeclinedError",
     "Edge",
     "Error",
     "Face",

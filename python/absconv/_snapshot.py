@@ -22,7 +22,7 @@ State = dict[str, Any]
 
 # The members that own further memory. All others of a record are plain.
 NESTED = {"name", "parts", "properties", "warnings", "bodies", "nodes", "attributes"}
-NESTED |= {"cloud", "graph"}
+NESTED |= {"cloud", "graph", "reader", "declined"}
 
 
 class OwnedModel(Owned):
@@ -79,6 +79,12 @@ def _capture_values(record: c.Record, rows: int) -> State:
     return {"name": record.name, "type": record.type, "width": record.width, "values": kept}
 
 
+def _allocate_text(text: bytes) -> int:
+    """A copy for the model to own."""
+    size = len(text) + 1
+    return ctypes.memmove(allocated(lib.abs_allocate(size)), text + b"\0", size)
+
+
 def _restore_values(address: int | None, state: State, rows: int) -> None:
     count, values = rows * state["width"], state["values"]
     size = 1 if state["type"] == c.TEXT else np.dtype(c.VALUE_TYPES[state["type"]]).itemsize
@@ -90,10 +96,7 @@ def _restore_values(address: int | None, state: State, rows: int) -> None:
     texts = (ctypes.c_void_p * count).from_address(address)
     for i, value in enumerate(values):
         if value is not None:
-            encoded = value.encode() + b"\0"
-            texts[i] = ctypes.memmove(
-                allocated(lib.abs_allocate(len(encoded))), encoded, len(encoded)
-            )
+            texts[i] = _allocate_text(value.encode())
 
 
 def _capture_body(body: c.Record) -> State:
@@ -164,6 +167,8 @@ def capture(model: Owned) -> State:
         "parts": [_capture_part(part.contents) for part in record.parts],
         "properties": [(each.key, each.value) for each in record.properties],
         "warnings": list(record.warnings),
+        "reader": record.reader,
+        "declined": record.declined,
     }
 
 
@@ -181,6 +186,9 @@ def restore(state: State) -> Owned:
         allocated(lib.abs_model_set_property(model, bytes(key), bytes(value)))
     for warning in state["warnings"]:
         allocated(lib.abs_strings_add(byref(model.record.warnings), bytes(warning)))
+    for name in ("reader", "declined"):
+        if state.get(name):
+            setattr(model.record, name, _allocate_text(bytes(state[name])))
     found = c.abs_validation()
     if not lib.abs_validate(model, byref(found)):
         raise Error(f"the pickled model is damaged: {found.fault.decode()}")

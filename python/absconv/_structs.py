@@ -278,6 +278,8 @@ abs_model = struct(
     warnings=strings,
     latest_layers=index,
     findings=abs_mesh_findings,
+    reader=c_char_p,
+    declined=c_char_p,
 )
 abs_validation = struct(
     "abs_validation",

@@ -13,5 +13,9 @@ class NotFoundError(Error, FileNotFoundError):
     """An input does not exist."""
 
 
+class DeclinedError(Error):
+    """Each reader that was asked has declined the file, which need not be broken."""
+
+
 class ModelWarning(UserWarning):
     """Something was lost or is flawed, though the step succeeded."""

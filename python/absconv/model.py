@@ -148,6 +148,16 @@ class Model(Writable):
         return {str(c.text(pair.key)): str(c.text(pair.value)) for pair in pairs}
 
     @property
+    def reader(self) -> str | None:
+        """The reader that made the model, such as "occt/step"."""
+        return c.text(self._handle.record.reader)
+
+    @property
+    def declined(self) -> str | None:
+        """Why an earlier reader passed the file on, if one did."""
+        return c.text(self._handle.record.declined)
+
+    @property
     def warnings(self) -> list[str]:
         """All that were raised since the CAD file was first read."""
         return [str(c.text(warning)) for warning in self._handle.record.warnings]
@@ -186,8 +196,9 @@ def load(
     max_size: int | None = None,
     **options: object,
 ) -> Model:
-    """Reads a file, by default in the format that its content has. The keywords are the reader's
-    options. `strict` makes warnings errors, and `max_size` is in bytes, after decompression."""
+    """Reads a file, by default in the format that its content has. A `format` such as "occt/step"
+    asks one plugin alone. The keywords are the reader's options. `strict` makes warnings errors, and
+    `max_size` is in bytes, after decompression."""
     return Model(plugins.read(path, format, options, strict, max_size))
 
 

@@ -20,7 +20,7 @@ from . import _structs as c
 from ._library import Model, lib
 from ._memory import Owned
 from ._snapshot import OwnedModel
-from .errors import Error, ModelWarning, NotFoundError, UsageError
+from .errors import DeclinedError, Error, ModelWarning, NotFoundError, UsageError
 
 PathLike = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Options = Mapping[str, object]
@@ -45,6 +45,7 @@ class Stage:
     extensions: tuple[str, ...]
     options: dict[str, Option]
     shares_extension: bool  # with files of other kinds
+    plugin: str = ""  # f"{plugin}/{name}" asks for this stage alone
 
 
 # Contexts that have found their plugins already, by the search path that they had.
@@ -79,9 +80,9 @@ def _describe(stage: c.Record) -> Stage:
     }
     kind = lib.abs_stage_kind_name(stage.kind).decode()
     name, summary = stage.name.decode(), stage.summary.decode()
-    return Stage(
-        kind, name, summary, _words(stage.extensions), options, bool(stage.flags & SHARES_EXTENSION)
-    )
+    shares_extension = bool(stage.flags & SHARES_EXTENSION)
+    plugin = lib.abs_stage_plugin(ctypes.byref(stage)).decode()
+    return Stage(kind, name, summary, _words(stage.extensions), options, shares_extension, plugin)
 
 
 def stages() -> list[Stage]:
@@ -184,7 +185,8 @@ def read(
     with _context(strict=strict, max_size=max_size) as context:
         spec = _encode(spec_of(name, options)) if name else None
         status = lib.abs_read(context, spec, encoded, ctypes.byref(model))
-        _check(context, status, Error if exists else NotFoundError)
+        declined = lib.abs_context_declined(context) and not lib.abs_context_reader(context)
+        _check(context, status, DeclinedError if declined else Error if exists else NotFoundError)
         return OwnedModel(model)
 
 

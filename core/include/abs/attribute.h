@@ -9,6 +9,7 @@
 #define ABS_ATTRIBUTE_COLOR "color"         /* faces, edges: 4 bytes, sRGB and opacity */
 #define ABS_ATTRIBUTE_SOURCE_ID "source_id" /* faces, solids: 1 integer, the STEP #id */
 #define ABS_ATTRIBUTE_TOLERANCE "tolerance" /* vertices, edges, faces: 1 real, a length */
+#define ABS_ATTRIBUTE_HIDDEN "hidden"       /* faces: 1 byte, 1 if the file hides their body */
 
 #define ABS_MAX_ATTRIBUTE_WIDTH 4096
 

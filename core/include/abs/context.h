@@ -32,6 +32,12 @@ ABS_API void abs_context_free(abs_context *context);
 /* Why the last call failed: one line that names the file and the cause. The context owns it. */
 ABS_API const char *abs_context_error(const abs_context *context);
 
+/* Of the input that is being read or was last: the reader that has it, as "PLUGIN/NAME", also if it
+ * failed; and why an earlier one declined. The first is NULL if no reader took the input, and the
+ * second if none declined. The context owns them. */
+ABS_API const char *abs_context_reader(const abs_context *context);
+ABS_API const char *abs_context_declined(const abs_context *context);
+
 /* Without a log, nothing is printed. */
 ABS_API void abs_context_set_log(abs_context *context, abs_log_function *log, void *user);
 

@@ -71,6 +71,10 @@ typedef struct abs_model {
     abs_strings warnings;       /* all that were raised since the CAD file was first read */
     unsigned latest_layers;     /* the abs_layer bits that were last made on purpose */
     abs_mesh_findings findings; /* known from a check until a filter changes the mesh */
+
+    /* Set by the core, and stored in no file format. Either may be NULL. */
+    char *reader;   /* the one that made the model, such as "occt/step" */
+    char *declined; /* why an earlier reader passed */
 } abs_model;
 
 /* Functions that add something return NULL or false without memory. Text is copied. */

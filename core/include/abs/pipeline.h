@@ -1,7 +1,9 @@
 /* Reading, filtering and writing through plugins.
  *
  * A `spec` names a stage with its options, as on the command line: "h5:version=3,mesh=no". The
- * path "-" is standard input or output. After a failure, abs_context_error() has the cause. */
+ * stages of that name are asked by priority until one accepts; "occt/step" asks only the plugin
+ * occt. The path "-" is standard input or output. After a failure, abs_context_error() has the
+ * cause. */
 #ifndef ABS_PIPELINE_H
 #define ABS_PIPELINE_H
 

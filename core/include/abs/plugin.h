@@ -37,6 +37,10 @@ typedef struct abs_plugin_descriptor {
 ABS_API abs_status abs_job_fail(abs_job *job, const char *format, ...) ABS_PRINTF(2, 3);
 ABS_API abs_status abs_job_out_of_memory(abs_job *job);
 
+/* Sets the reason why the stage leaves its work to the next one, and returns ABS_DECLINED. The
+ * stage's warnings are dropped, and so is a reader's model or a writer's output. */
+ABS_API abs_status abs_job_decline(abs_job *job, const char *format, ...) ABS_PRINTF(2, 3);
+
 /* The input as the user named it; NULL outside a pipeline. For reports, not for data, which must
  * not depend on it. */
 ABS_API const char *abs_job_input_name(const abs_job *job);

@@ -93,8 +93,9 @@ typedef struct abs_stage {
     /* Readers and unpackers: an ABS_PROBE value, from a quick look at the content. */
     int (*probe)(const abs_input *input);
 
-    /* The one for the stage's kind. It returns ABS_OK, the result of abs_job_fail(), or, from a
-     * reader or filter, ABS_DECLINED. A filter that declines must not have changed the model. */
+    /* The one for the stage's kind. It returns ABS_OK, the result of abs_job_fail(), or, but for an
+     * unpacker, that of abs_job_decline(). A filter that declines must not have changed the model.
+     */
     abs_status (*read)(abs_job *job, const abs_input *input, abs_model *model);
     abs_status (*filter)(abs_job *job, abs_model *model);
     abs_status (*write)(abs_job *job, const abs_model *model, abs_output *output);
@@ -117,9 +118,12 @@ ABS_API const abs_stage *abs_stage_at(abs_context *context, size_t index);
 /* The name of the plugin that a stage of this context belongs to. */
 ABS_API const char *abs_stage_plugin(const abs_stage *stage);
 
-/* The first stage of this kind with this name, else with this extension, in any letter case. If
- * there is none, NULL, and the context's error suggests the nearest name. ABS_STAGE_KIND_COUNT
- * stands for any kind. */
+/* "PLUGIN/NAME", such as "occt/step". The context owns it. */
+ABS_API const char *abs_stage_full_name(const abs_stage *stage);
+
+/* The first stage of this kind with this name, else with this extension, in any letter case. With
+ * "PLUGIN/" in front, only that plugin's stages count. If there is none, NULL, and the context's
+ * error suggests the nearest name. ABS_STAGE_KIND_COUNT stands for any kind. */
 ABS_API const abs_stage *abs_stage_find(abs_context *context, abs_stage_kind kind,
                                         const char *name);
 
