@@ -36,6 +36,7 @@ PYTHON_TESTS = \
     tests/test_meshes.py \
     tests/test_meshing.py \
     tests/test_readers.py \
+    tests/test_python_compare_readers.py \
     tests/test_python_dask.py \
     tests/test_python_torch.py \
     tests/test_python_api.py \
@@ -57,7 +58,8 @@ EXTRA_DIST += \
     tests/helpers.py \
     tests/pytest_to_tap.py \
     tests/requirements.txt \
-    tests/run-python
+    tests/run-python \
+    tests/tools
 
 check_PROGRAMS += $(C_TESTS) examples/adjacency
 tests_test_model_SOURCES = tests/tap.h tests/test_model.c tests/tetrahedron.c tests/tetrahedron.h

@@ -1,0 +1,1 @@
+"""Compares two readers of STEP, face by face. `scripts/compare-readers` runs it."""
