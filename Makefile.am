@@ -16,6 +16,7 @@ check_PROGRAMS =
 EXTRA_PROGRAMS =
 
 include core/Makefile.am
+include common/step/Makefile.am
 include cli/Makefile.am
 include plugins/Makefile.am
 include plugins/occt/tools/Makefile.am

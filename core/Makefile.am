@@ -119,7 +119,7 @@ core_libabs_la_SOURCES = \
     core/soup/weld.c
 core_libabs_la_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/core
 core_libabs_la_LDFLAGS = -version-info 1:0:1 -no-undefined
-core_libabs_la_LIBADD = $(noinst_LTLIBRARIES)
+core_libabs_la_LIBADD = core/libportable.la
 
 # The kernels are compiled for each instruction set. Their vectors never cross a file's border, so
 # it does not matter that the way to pass them depends on the set.
@@ -137,6 +137,7 @@ core_libportable_la_CFLAGS = $(AM_CFLAGS) -Wno-psabi
 
 if HAVE_AVX2_KERNELS
 noinst_LTLIBRARIES += core/libavx2.la
+core_libabs_la_LIBADD += core/libavx2.la
 core_libavx2_la_SOURCES = $(KERNEL_SOURCES)
 core_libavx2_la_CPPFLAGS = $(core_libabs_la_CPPFLAGS) -DKERNELS=abs_avx2_kernels -DKERNELS_NAME='"avx2"'
 core_libavx2_la_CFLAGS = $(AM_CFLAGS) -mavx2 -mfma -ffp-contract=fast

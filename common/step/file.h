@@ -27,12 +27,22 @@ typedef struct {
     uint32_t id;
     uint16_t type; /* a step_type */
     bool complex;
+    bool malformed : 1;
+    bool duplicate : 1; /* another has the same id */
+    bool external : 1;  /* a REFERENCE section says that it lies in another file */
+    bool in_shape : 1;  /* a shape depends on it */
 } step_entity;
 
 typedef struct {
     const char *text; /* not ended by a 0 */
     size_t size;
     ABS_ARRAY(step_entity) entities; /* in file order */
+
+    /* The rest is private. */
+    ABS_ARRAY(uint64_t) statements; /* the offsets of those that are no entities */
+    uint32_t *slots;                /* a hash table from ids to entities, counted from 1 */
+    unsigned slot_bits;
+    char *transcoded; /* the text, unless that is the input's own bytes */
 } step_file;
 
 /* An ABS_PROBE value. */
@@ -43,6 +53,18 @@ int step_probe(const abs_input *input);
  * elsewhere. `file` starts zeroed, and the caller closes it whatever the result. */
 abs_status step_file_open(abs_job *job, const abs_input *input, step_file *file);
 void step_file_close(step_file *file);
+
+/* The first entity with this id, or ABS_NONE. */
+uint32_t step_find(const step_file *file, uint32_t id);
+
+/* Appends the entities that one refers to, if they exist. False without memory. */
+bool step_references(const step_file *file, uint32_t entity, abs_indices *entities);
+
+/* "#12 on line 345". This counts lines, so it is for messages only. */
+typedef struct {
+    char text[48];
+} step_location;
+step_location step_locate(const step_file *file, uint32_t entity);
 
 /* STEP_UNKNOWN for ABS_NONE. */
 static inline step_type step_type_of(const step_file *file, uint32_t entity)

@@ -1,7 +1,7 @@
 /* Decoding the entity instances of an open STEP file.
  *
  * A decoder keeps its first fault, and a call that meets a fault returns a harmless value: 0,
- * ABS_NONE, false or an empty record. So callers read on, and look at the status when it matters. */
+ * ABS_NONE, false or an empty record. So callers read on, and check the status when it matters. */
 #ifndef COMMON_STEP_RECORD_H
 #define COMMON_STEP_RECORD_H
 

@@ -2,6 +2,8 @@
 #ifndef COMMON_STEP_TYPES_H
 #define COMMON_STEP_TYPES_H
 
+#include <abs/base.h>
+
 /* A complex instance counts as that one of its parts which stands last here, so supertypes come
  * before their subtypes. The types of a family stand together. */
 /* clang-format off */
@@ -68,5 +70,15 @@ typedef enum { STEP_UNKNOWN, STEP_TYPES(STEP_ENUMERATOR) STEP_TYPE_COUNT } step_
 #define STEP_IS_FACE(type) STEP_IS_AMONG(type, FACE, ORIENTED_FACE)
 #define STEP_IS_SHELL(type) STEP_IS_AMONG(type, CONNECTED_FACE_SET, ORIENTED_CLOSED_SHELL)
 #define STEP_IS_SOLID(type) STEP_IS_AMONG(type, MANIFOLD_SOLID_BREP, BREP_WITH_VOIDS)
+
+ABS_BEGIN_DECLS
+
+/* The type that a keyword in capitals stands for. */
+step_type step_type_named(const char *keyword, size_t length);
+
+/* Empty for STEP_UNKNOWN. */
+const char *step_type_name(step_type type);
+
+ABS_END_DECLS
 
 #endif

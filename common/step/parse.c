@@ -1,0 +1,269 @@
+/* The parser allows blanks between tokens and nothing else that cleaning would change. So it works
+ * on the file's own bytes, and only where it fails there does it need the clean form. */
+#include "step/parse.h"
+
+#include "step/number.h"
+#include "step/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { BLOCK_CAPACITY = 1024 };
+
+typedef struct block {
+    struct block *below;
+    size_t base, used, capacity; /* in values; `base` is the mark of the first */
+    step_value values[];
+} block;
+
+struct step_arena {
+    block *top;
+    block *spare;                  /* the last that was released */
+    ABS_ARRAY(step_value) pending; /* the items of the lists that are still open */
+    step_buffer clean;
+};
+
+typedef struct {
+    step_decoder *decoder;
+    step_arena *arena;
+    const char *end; /* of the text, which has a ";" before it */
+} parser;
+
+/* --- The arena --- */
+
+size_t step_mark(const step_decoder *decoder)
+{
+    const block *top = decoder->arena ? decoder->arena->top : NULL;
+    return top ? top->base + top->used : 0;
+}
+
+void step_rewind(step_decoder *decoder, size_t mark)
+{
+    step_arena *arena = decoder->arena;
+    while (arena && arena->top && arena->top->base > mark) {
+        free(arena->spare);
+        arena->spare = arena->top;
+        arena->top = arena->top->below;
+    }
+    if (mark < step_mark(decoder))
+        arena->top->used = mark - arena->top->base;
+}
+
+void step_decoder_clear(step_decoder *decoder)
+{
+    step_arena *arena = decoder->arena;
+    if (!arena)
+        return;
+    for (block *b = arena->top, *below = NULL; b; b = below) {
+        below = b->below;
+        free(b);
+    }
+    free(arena->spare);
+    free(arena->pending.items);
+    free(arena->clean.items);
+    free(arena);
+    decoder->arena = NULL;
+}
+
+static block *add_block(const parser *p, size_t count)
+{
+    step_arena *arena = p->arena;
+    size_t capacity = count > BLOCK_CAPACITY ? count : BLOCK_CAPACITY;
+    block *added = arena->spare;
+    if (added && added->capacity >= count) {
+        capacity = added->capacity;
+        arena->spare = NULL;
+    } else if (!(added = malloc(sizeof *added + capacity * sizeof(step_value)))) {
+        step_out_of_memory(p->decoder);
+        return NULL;
+    }
+    *added = (block){arena->top, step_mark(p->decoder), 0, capacity};
+    return arena->top = added;
+}
+
+static inline step_value *allocate(const parser *p, size_t count)
+{
+    block *top = p->arena->top;
+    if ((!top || top->capacity - top->used < count) && !(top = add_block(p, count)))
+        return NULL;
+    top->used += count;
+    return top->values + top->used - count;
+}
+
+/* --- The grammar. Each function returns what follows, or NULL. --- */
+
+/* From the opening apostrophe. */
+static inline const char *skip_string(const char *at, const char *end)
+{
+    do {
+        at = at[1] == '\'' ? at + 1 : memchr(at + 1, '\'', (size_t)(end - at - 1));
+    } while (at && *++at == '\'');
+    return at;
+}
+
+/* From the start of a statement to its first parenthesis. */
+static inline const char *skip_head(const char *at, bool *complex)
+{
+    if (*at == '#') {
+        for (at++; step_is_digit(*at);)
+            at++;
+        at = step_skip_blanks(at);
+        if (*at != '=')
+            return NULL;
+        at = step_skip_blanks(at + 1);
+    }
+    *complex = *at == '(';
+    at = step_skip_blanks(step_skip_keyword(at + (*at == '!')));
+    return *at == '(' ? at : NULL;
+}
+
+static const char *parse_list(const parser *p, const char *at, int depth, bool of_parts,
+                              step_value *list);
+
+static const char *parse_typed(const parser *p, const char *at, int depth, step_value *value)
+{
+    const char *keyword = at + (*at == '!'), *end = step_skip_keyword(keyword);
+    at = step_skip_blanks(end);
+    if (!step_is_capital(*keyword) || *at != '(')
+        return NULL;
+    at = parse_list(p, at, depth, false, value);
+    value->kind = STEP_VALUE_TYPED;
+    value->type = (uint16_t)step_type_named(keyword, (size_t)(end - keyword));
+    return at;
+}
+
+/* From the first delimiter of a value to after the second. */
+static inline const char *take_text(const char *at, const char *end, step_value_kind kind,
+                                    step_value *value)
+{
+    if (!end || end - at > INT32_MAX)
+        return NULL;
+    *value = (step_value){.kind = kind, .count = (uint32_t)(end - at - 2), .text = at + 1};
+    return end;
+}
+
+static inline const char *parse_value(const parser *p, const char *at, int depth, step_value *value)
+{
+    const char *end = NULL;
+    switch (*at) {
+    case '#':
+        *value = (step_value){.kind = STEP_VALUE_REFERENCE};
+        return step_is_digit(at[1]) ? step_read_id(at + 1, &value->id) : NULL;
+    case '\'':
+        return take_text(at, skip_string(at, p->end), STEP_VALUE_STRING, value);
+    case '(':
+        return parse_list(p, at, depth, false, value);
+    case '$':
+    case '*':
+        *value = (step_value){.kind = STEP_VALUE_NULL};
+        return at + 1;
+    case '"': /* binary data, which nothing reads */
+    case '.':
+        if (*at == '.' && step_is_digit(at[1]))
+            break;
+        end = step_skip_keyword(at + 1);
+        return take_text(at, *end == *at ? end + 1 : NULL, STEP_VALUE_ENUMERATION, value);
+    default:
+        if (step_is_capital(*at) || *at == '!')
+            return parse_typed(p, at, depth, value);
+    }
+    *value = (step_value){.kind = STEP_VALUE_NUMBER};
+    return step_read_number(at, &value->number);
+}
+
+static inline step_value *push(const parser *p)
+{
+    if (p->arena->pending.count < p->arena->pending.capacity)
+        return &p->arena->pending.items[p->arena->pending.count++];
+    step_value *added = ABS_GROW(p->arena->pending, 1);
+    if (!added)
+        step_out_of_memory(p->decoder);
+    return added;
+}
+
+/* From the opening parenthesis. No commas stand between the parts of a complex instance. */
+static const char *parse_list(const parser *p, const char *at, int depth, bool of_parts,
+                              step_value *list)
+{
+    const uint32_t first = p->arena->pending.count;
+    if (++depth > STEP_MAX_LIST_DEPTH)
+        return NULL;
+    at = step_skip_blanks(at + 1);
+    for (bool more = *at != ')'; more;) {
+        step_value value, *slot = NULL;
+        at = of_parts ? parse_typed(p, at, depth, &value) : parse_value(p, at, depth, &value);
+        if (!at || !(slot = push(p)))
+            return NULL;
+        *slot = value;
+        at = step_skip_blanks(at);
+        more = *at != ')';
+        if (more && !of_parts && *at++ != ',')
+            return NULL;
+        at = step_skip_blanks(at);
+    }
+    const uint32_t count = p->arena->pending.count - first;
+    step_value *items = allocate(p, count);
+    for (uint32_t i = 0; items && i < count; i++)
+        items[i] = p->arena->pending.items[first + i];
+    p->arena->pending.count = first;
+    *list = (step_value){.kind = STEP_VALUE_LIST, .count = count, .items = items};
+    return items ? at + 1 : NULL;
+}
+
+static bool parse_statement(const parser *p, const char *at, step_value *list)
+{
+    bool complex = false;
+    p->arena->pending.count = 0;
+    at = skip_head(at, &complex);
+    at = at ? parse_list(p, at, 0, complex, list) : NULL;
+    return at && *step_skip_blanks(at) == ';';
+}
+
+/* Strings point into the text, so its clean form goes into the arena too. */
+static bool parse_cleaned(parser p, const char *at, step_value *list)
+{
+    step_cursor cursor = {at, p.end, NULL};
+    if (!step_clean_statement(&cursor, &p.arena->clean))
+        return step_out_of_memory(p.decoder);
+    const size_t size = (size_t)p.arena->clean.count + 1;
+    char *copy = (char *)allocate(&p, size / sizeof(step_value) + 1);
+    if (!copy)
+        return false;
+    memcpy(copy, p.arena->clean.items, size);
+    p.end = copy + size;
+    return parse_statement(&p, copy, list);
+}
+
+bool step_parse(step_decoder *decoder, uint64_t offset, step_value *list)
+{
+    if (!decoder->arena && !(decoder->arena = calloc(1, sizeof *decoder->arena)))
+        return step_out_of_memory(decoder);
+    const parser p = {decoder, decoder->arena, decoder->file->text + decoder->file->size};
+    const char *at = decoder->file->text + offset;
+    const size_t mark = step_mark(decoder);
+    if (parse_statement(&p, at, list))
+        return true;
+    step_rewind(decoder, mark);
+    return step_ok(decoder) && parse_cleaned(p, at, list);
+}
+
+/* What follows the character `c`, if that is the next but for blanks. */
+static inline const char *expect(const char *at, char c)
+{
+    at = at ? step_skip_blanks(at) : NULL;
+    return at && *at == c ? at + 1 : NULL;
+}
+
+bool step_parse_coordinates(const step_file *file, uint64_t offset, double xyz[3])
+{
+    bool complex = false;
+    const char *at = expect(expect(skip_head(file->text + offset, &complex), '('), '\'');
+    at = at ? expect(expect(skip_string(at - 1, file->text + file->size), ','), '(') : NULL;
+    for (int i = 0; at && i < 3; i++) {
+        const char *end = step_read_number(step_skip_blanks(at), &xyz[i]);
+        at = expect(end, ',');
+        if (!at)
+            return expect(expect(expect(end, ')'), ')'), ';') != NULL;
+    }
+    return false;
+}
