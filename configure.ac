@@ -45,6 +45,7 @@ AC_ARG_ENABLE([sanitizers],
 AS_IF([test "x$enable_sanitizers" = xyes],
     [SANITIZERS="-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer"])
 AC_SUBST([SANITIZERS])
+AM_CONDITIONAL([SANITIZED], [test -n "$SANITIZERS"])
 
 AC_CACHE_CHECK([whether AVX2 and FMA can be chosen at run time], [abs_cv_avx2],
     [abs_saved_flags=$CFLAGS

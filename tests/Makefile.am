@@ -13,7 +13,6 @@ AM_TESTS_ENVIRONMENT = \
 PYTHON_TESTS = \
     tests/test_hdf5.py \
     tests/test_python_misuse.py \
-    tests/test_python_package.py \
     tests/test_python_brep2seq_commands.py \
     tests/test_python_brep2seq.py \
     tests/test_volumes.py \
@@ -44,7 +43,12 @@ PYTHON_TESTS = \
     tests/test_python_reference.py \
     tests/test_install.py
 C_TESTS = tests/test_mesher tests/test_model tests/test_evaluate tests/test_faces tests/test_sink
-TESTS = $(C_TESTS) $(PYTHON_TESTS)
+TESTS = $(PACKAGE_TESTS) $(C_TESTS) $(PYTHON_TESTS)
+
+# It has pip build a library of its own, which no sanitizer would see.
+if !SANITIZED
+PACKAGE_TESTS = tests/test_python_package.py
+endif
 
 # To install the plugins, Libtool links them again in place, under the feet of any other test.
 tests/test_install.log: $(TEST_LOGS:tests/test_install.log=)
@@ -59,6 +63,7 @@ EXTRA_DIST += \
     tests/pytest_to_tap.py \
     tests/requirements.txt \
     tests/run-python \
+    tests/test_python_package.py \
     tests/tools
 
 check_PROGRAMS += $(C_TESTS) examples/adjacency

@@ -2,8 +2,6 @@ import os
 import shutil
 import signal
 import sys
-import time
-from collections import Counter
 
 import pytest
 
@@ -34,18 +32,26 @@ def toys(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("ABSCONV_PLUGIN_PATH", str(folder))
 
 
-def pytest_runtest_setup():
-    if time.time() > float(os.environ.get("TEST_DEADLINE", "inf")):
-        pytest.skip("no time left")
+@pytest.fixture
+def rival(toys):
+    """Puts that of tests/plugins/rival.c there too."""
+    plugin = f"{os.environ['ABSCONV_BUILD']}/tests/plugins/.libs/rival.so"
+    shutil.copy(plugin, os.environ["ABSCONV_PLUGIN_PATH"])
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "may_skip: it needs data or rights that no package gives")
+    config.addinivalue_line("markers", "plain_build: the sanitizers' allocator defeats it")
 
 
 def pytest_collection_modifyitems(items):
-    """The sanitizers make a run through the kernel or HDF5 several times as slow. So they get every
-    third case of a test, except where damaged input is the point."""
-    seen = Counter()
-    for item in items if os.environ.get("SANITIZERS") else []:
-        if seen[item.function] % 3 and not any(
-            word in item.nodeid for word in ("damage", "bad_", "mesh_input")
-        ):
-            item.add_marker(pytest.mark.skip(reason="the sanitizers get every third case"))
-        seen[item.function] += 1
+    if os.environ.get("SANITIZERS"):
+        items[:] = [item for item in items if not item.get_closest_marker("plain_build")]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and os.environ.get("NO_SKIPS") and not item.get_closest_marker("may_skip"):
+        report.outcome, report.longrepr = "failed", f"NO_SKIPS is set. {report.longrepr[2]}"
+    return report

@@ -31,9 +31,6 @@ AWKWARD_NAME = "a\n$End \"b',\\ <&--> #é部;"
 # For a run in which a library is known to leak by itself.
 UNCHECKED_LEAKS = {"LSAN_OPTIONS": "detect_leaks=0"}
 
-# For a test whose time goes to its check in Python, and whose runs other tests make too.
-unsanitized = pytest.mark.skipif(bool(os.environ.get("SANITIZERS")), reason="slow, and covered")
-
 
 def needs(*plugins):
     missing = sorted(set(plugins) - PLUGINS)

@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 import pytest
 
-from helpers import ABSCONV, FIXTURES, convert, needs, refusal, report, run, save, unsanitized
+from helpers import ABSCONV, FIXTURES, convert, needs, refusal, report, run, save
 
 pytestmark = needs("occt", "h5")
 
@@ -171,7 +171,7 @@ def test_a_border_counts_as_often_as_it_goes_round(turns):
     )
 
 
-@unsanitized
+@pytest.mark.plain_build
 @pytest.mark.parametrize("turns", [1e6, 1e12, 1e30])
 def test_a_border_without_end_takes_little_memory(turns):
     wind_a_circle(turns)
@@ -179,7 +179,6 @@ def test_a_border_without_end_takes_little_memory(turns):
     assert result.returncode == 0 and int(result.stderr) < 100_000  # KiB
 
 
-@unsanitized
 def test_a_border_that_cancels_itself_gets_no_points():
     number, _ = wind_a_circle(2550)
     assert run("-n", 2000, "-O", "a.npz", "a.h5").returncode == 0

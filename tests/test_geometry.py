@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import brep
-from helpers import FIXTURES, ask_kernel, convert, needs, report, unsanitized
+from helpers import FIXTURES, ask_kernel, convert, needs, report
 
 pytestmark = needs("occt", "h5", "json")
 
@@ -87,14 +87,12 @@ def check_pcurves(part, scale=1):
 
 
 @pytest.mark.parametrize("name", MODELS)
-@unsanitized
 def test_faces_and_edges_are_the_kernels_in_its_order(name):
     check_faces(part_of(name), name)
     check_edges(part_of(name), name)
 
 
 @pytest.mark.parametrize("name", MODELS)
-@unsanitized
 def test_pcurves_trace_their_edges(name):
     check_pcurves(part_of(name))
 

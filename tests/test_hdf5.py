@@ -11,7 +11,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import brep
-from helpers import BUILD, FIXTURES, SOURCE, convert, needs, report, succeed, unsanitized, warnings
+from helpers import BUILD, FIXTURES, SOURCE, convert, needs, report, succeed, warnings
 
 pytestmark = needs("occt", "h5", "json", "gzip")
 
@@ -56,7 +56,6 @@ def test_rewriting_gives_the_same_bytes(name, version):
 
 
 @pytest.mark.parametrize("name", MODELS)
-@unsanitized
 def test_the_layouts_hold_the_same(name):
     write(write(FIXTURES / name, "2.h5", 2), "3.h5", 3)
     assert_same_datasets(write("3.h5", "back.h5", 2), "2.h5")
@@ -65,7 +64,6 @@ def test_the_layouts_hold_the_same(name):
 
 
 @both_layouts
-@unsanitized
 def test_the_reference_library_reads_and_samples(version):
     path = write(BUILD / "examples/duct.step", "duct.h5", version)
     (part,), (meshes,) = reference.read_parts(path), reference.read_meshes(path)
@@ -89,7 +87,6 @@ def test_the_reference_library_reads_and_samples(version):
 
 @both_layouts
 @pytest.mark.parametrize("name", ["placed.brep", "conics.step", "three_fins.brep"])
-@unsanitized
 def test_the_reference_library_sees_the_same_surfaces(name, version):
     (ours,) = brep.parts(write(FIXTURES / name, "ours.h5", 2))
     (theirs,) = reference.read_parts(write(FIXTURES / name, "theirs.h5", version))
@@ -149,6 +146,7 @@ def test_files_of_each_release_open_whole(path):
     assert_array_equal(stored["absconv"]["nodes"]["product"], fresh["absconv"]["nodes"]["product"])
 
 
+@pytest.mark.may_skip
 @pytest.mark.skipif(not SAMPLES, reason="the published samples are not here")
 def test_published_samples_survive_both_layouts():
     for sample in SAMPLES:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import brep
-from helpers import DUCT, FIXTURES, convert, needs, refusal, report, succeed, unsanitized, warnings
+from helpers import DUCT, FIXTURES, convert, needs, refusal, report, succeed, warnings
 
 pytestmark = needs("occt", "h5", "json")
 
@@ -62,7 +62,6 @@ def test_a_size_gives_even_triangles(option):
     assert (np.arccos((b * b + c * c - a * a) / (2 * b * c)) > np.pi / 6).mean() > 0.99
 
 
-@unsanitized
 def test_points_know_their_surface_and_chains_their_edge():
     path = convert(DUCT, "a.h5", "-o", "h5:version=3", "-f", "normalize", "-f", "mesh")
     (part,) = brep.parts(convert(path, "b.h5", "-f", "normalize:size=7"))

@@ -234,3 +234,20 @@ def test_absconv_to_pickle_mirrors_a_folder_and_goes_on_after_a_bad_file():
         assert record["points"].shape == record["normals"].shape == (70, 3)
         np.testing.assert_equal(record, expected)
     assert len(list(Path("out").rglob("*.*"))) == 2
+
+
+def test_python_tells_the_choice(rival):
+    reason = "#17 is too hard for the reader"
+    model = absconv.load(save("a.toy", "toy refuse reader"))
+    for each in (model, model.filter("toy/toy"), pickle.loads(pickle.dumps(model))):
+        assert (each.reader, each.declined) == ("toy/toy", reason)
+    assert absconv.load("a.toy", "toy/toy").declined is None
+    for arguments in ({"format": "rival/toy"}, {"own": True}):
+        with pytest.raises(absconv.DeclinedError, match=reason):
+            absconv.load("a.toy", **arguments)
+    with pytest.raises(absconv.Error) as raised:
+        absconv.load(save("a.toy", "toy refuse reader fail reader"))
+    assert not isinstance(raised.value, absconv.DeclinedError)
+    model.save("a.one", "toy/one")
+    assert Path("a.one").read_text() == "toy refuse reader, part 0\n"
+    assert [s.plugin for s in absconv.stages() if s.name == "one"] == ["rival", "toy"]

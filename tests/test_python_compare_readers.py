@@ -2,7 +2,6 @@
 
 import copy
 import functools
-import os
 import shutil
 import sys
 from pathlib import Path
@@ -223,8 +222,7 @@ def test_a_difference_is_one_line_or_all_of_them_and_fails():
     assert len(listed) == 6 and listed[0].startswith("  [faces] face 0 (#17): area 6, not 600;")
 
 
-def test_declines_are_grouped_and_failures_do_not_end_the_run(toys):
-    shutil.copy(BUILD / "tests/plugins/.libs/rival.so", os.environ["ABSCONV_PLUGIN_PATH"])
+def test_declines_are_grouped_and_failures_do_not_end_the_run(rival):
     for name, text in {"a": "refuse", "b": "long refuse", "c": "reject", "d": "nap"}.items():
         save(f"in/{name}.stp", f"toy {text} reader")
     status, lines = compare("--reader", "rival/toy", "--reference", "rival/toy", "in")

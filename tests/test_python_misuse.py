@@ -16,7 +16,7 @@ import pytest
 
 import absconv
 from absconv import UsageError
-from helpers import DUCT, FIXTURES, needs, unsanitized
+from helpers import DUCT, FIXTURES, needs
 
 pytestmark = needs("occt", "h5")
 
@@ -240,7 +240,7 @@ def count_faces(path):
     sys.exit(absconv.load(path).counts["faces"])
 
 
-@unsanitized
+@pytest.mark.plain_build
 @pytest.mark.parametrize("name", ["box.h5", "box.step"])
 def test_a_child_can_read_though_forked_while_a_thread_was_reading(name):
     absconv.convert(FIXTURES / "box.step", name)
@@ -268,7 +268,7 @@ def resident_bytes():
     return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE")
 
 
-@unsanitized
+@pytest.mark.plain_build
 def test_ten_thousand_rounds_do_not_grow_the_process():
     absconv.convert(FIXTURES / "box.step", "box.h5", version=3)
 

@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from helpers import FIXTURES, SOURCE, convert, needs, unsanitized
+from helpers import FIXTURES, SOURCE, convert, needs
 
-pytestmark = [needs("occt", "h5"), unsanitized]
+pytestmark = needs("occt", "h5")
 
 BARE = {"ABSCONV_CONFIGURE": "--without-occt --without-gmsh", "CFLAGS": "-O0"}
 OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation"]

@@ -10,7 +10,7 @@ import pytest
 from scipy.spatial import KDTree
 
 import absconv
-from helpers import FIXTURES, SOURCE, needs, unsanitized
+from helpers import FIXTURES, SOURCE, needs
 
 pytestmark = needs("occt", "h5")
 
@@ -139,7 +139,6 @@ def tangent_of(edge, t):
     return edge.derivative(t)
 
 
-@unsanitized
 @pytest.mark.parametrize(
     "options",
     [
@@ -278,6 +277,7 @@ def test_downsampling_spaces_points_as_the_reference_does():
     assert absconv.poisson_disk_downsample(points[:4], 9).tolist() == [0, 1, 2, 3]
 
 
+@pytest.mark.may_skip
 @pytest.mark.skipif(not PAPER.exists(), reason="the paper is not at hand")
 def test_the_papers_listings_run_with_their_import_line_changed(stored):
     """The text has lost the second, which labels edges as a test above does."""

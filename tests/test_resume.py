@@ -196,6 +196,7 @@ def test_a_disk_that_stays_full_ends_the_run():
 
 
 @needs("h5")
+@pytest.mark.may_skip
 def test_a_disk_that_really_fills_up_loses_nothing():
     Path("small").mkdir()
     mount = "mount -t tmpfs -o size=400k none small"

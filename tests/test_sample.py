@@ -22,7 +22,6 @@ from helpers import (
     report,
     run,
     succeed,
-    unsanitized,
 )
 
 pytestmark = needs("occt", "h5", "json", "npz")
@@ -42,7 +41,6 @@ def gaps(points):
 
 
 @pytest.mark.parametrize("name", [DUCT, "kernel_faces.brep", "placed.brep", "conics.step"])
-@unsanitized
 def test_points_lie_on_their_trimmed_faces_in_proportion_to_area(name):
     (part,) = brep.parts(convert(FIXTURES / name, "a.h5", "-o", "h5:mesh=no"))
     areas = np.array([brep.area(part, face) for face in part["faces"]])
@@ -105,7 +103,6 @@ def test_mirrored_and_scaled_instances_face_outwards():
 
 
 @pytest.mark.parametrize("source", [DUCT, FIXTURES / "void.step"], ids=["duct", "void"])
-@unsanitized
 def test_blue_noise_is_spaced_no_worse_than_the_references(source):
     path = convert(source, "a.h5", "-o", "h5:version=3,mesh=no")
     np.random.seed(0)
@@ -161,7 +158,6 @@ def test_the_seed_decides_the_bytes_and_the_threads_do_not(method):
     assert written(1) == written(2) == written(7) != written(1, seed=2)
 
 
-@unsanitized
 def test_the_portable_kernels_pass_the_same_tests():
     for program in ("tests/test_evaluate", "tests/test_faces"):
         lines = succeed(program=BUILD / program, env={"ABSCONV_SIMD": "portable"}).decode()

@@ -1,14 +1,11 @@
 """Choosing among stages of one name: tests/plugins/rival.c comes before tests/plugins/toy.c."""
 
 import json
-import os
-import pickle
 import shutil
 from pathlib import Path
 
 import pytest
 
-import absconv
 from batches import batch, dataset, statuses
 from helpers import (
     BUILD,
@@ -27,9 +24,7 @@ from helpers import (
 REASON = "#17 is too hard for the reader"
 
 
-@pytest.fixture(autouse=True)
-def rival(toys):
-    shutil.copy(BUILD / "tests/plugins/.libs/rival.so", os.environ["ABSCONV_PLUGIN_PATH"])
+pytestmark = pytest.mark.usefixtures("rival")
 
 
 def toy(text=""):
@@ -203,20 +198,3 @@ def test_cad_output_is_read_back_by_the_kernel():
     """The rival would make a tetrahedron of the output, and verification would warn of that."""
     assert report(FIXTURES / "box.step", "-i", "step")["counts"]["faces"] == 4
     convert(FIXTURES / "box.step", "again.step", "-i", "occt/step")
-
-
-@pytest.mark.skipif(bool(os.environ.get("SANITIZERS")), reason="Python is not instrumented")
-def test_python_tells_the_choice():
-    model = absconv.load(toy("refuse reader"))
-    for each in (model, model.filter("toy/toy"), pickle.loads(pickle.dumps(model))):
-        assert (each.reader, each.declined) == ("toy/toy", REASON)
-    assert absconv.load("a.toy", "toy/toy").declined is None
-    for arguments in ({"format": "rival/toy"}, {"own": True}):
-        with pytest.raises(absconv.DeclinedError, match=REASON):
-            absconv.load("a.toy", **arguments)
-    with pytest.raises(absconv.Error) as raised:
-        absconv.load(toy("refuse reader fail reader"))
-    assert not isinstance(raised.value, absconv.DeclinedError)
-    model.save("a.one", "toy/one")
-    assert Path("a.one").read_text() == "toy refuse reader, part 0\n"
-    assert [s.plugin for s in absconv.stages() if s.name == "one"] == ["rival", "toy"]

@@ -23,7 +23,6 @@ from helpers import (
     run,
     save,
     succeed,
-    unsanitized,
     warnings,
 )
 from sequences import (
@@ -276,7 +275,6 @@ def sequences_in(folder):
     return [json.loads(path.read_text()) for path in sorted(folder.glob("*.json"))]
 
 
-@unsanitized
 def test_each_model_is_valid_and_is_what_its_sequence_builds(synthetic):
     scores = succeed("-q", "-i", "h5", "-o", "metrics", synthetic).splitlines()
     assert [json.loads(line)["faults"] for line in scores] == [[]] * 2 * COUNT
@@ -287,7 +285,6 @@ def test_each_model_is_valid_and_is_what_its_sequence_builds(synthetic):
         assert Path("again", path.name).read_bytes() == path.read_bytes()
 
 
-@unsanitized
 def test_a_twin_has_the_primitives_and_each_operation_has_a_face(synthetic):
     seen = set()
     pairs = zip(sequences_in(synthetic), sequences_in(synthetic / "twins"), strict=True)
@@ -302,7 +299,6 @@ def test_a_twin_has_the_primitives_and_each_operation_has_a_face(synthetic):
     assert seen == set(NAMES)
 
 
-@unsanitized
 def test_both_lists_are_in_the_canonical_order(synthetic):
     groups = [1] * 3 + [2] * 4 + [0] * 6 + [3] * 3 + [4] * 6 + [5] * 2
     for whole in sequences_in(synthetic):
@@ -320,7 +316,6 @@ def test_both_lists_are_in_the_canonical_order(synthetic):
     assert {each["counts"]["solids"] for each in built(starts)} == {1}
 
 
-@unsanitized
 def test_no_primitive_is_covered_and_no_two_could_be_one(synthetic):
     several = [s["principal_primitive"] for s in sequences_in(synthetic)]
     several = [listed for listed in several if len(listed) > 1][:12]
@@ -342,7 +337,6 @@ def test_no_primitive_is_covered_and_no_two_could_be_one(synthetic):
         assert united["counts"]["faces"] > faces_of_one[first["feature_type"]]
 
 
-@unsanitized
 def test_a_model_depends_only_on_its_seed_and_its_number(synthetic):
     for shard in ("0/2", "1/2"):
         succeed(

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from batches import batch, contents, dataset, read_report
-from helpers import AWKWARD_NAME, FIXTURES, needs, refusal, report, run, save, succeed, unsanitized
+from helpers import AWKWARD_NAME, FIXTURES, needs, refusal, report, run, save, succeed
 
 pytestmark = [needs("json"), pytest.mark.usefixtures("toys")]
 
@@ -171,7 +171,6 @@ onload = () => {
 </script>"""
 
 
-@unsanitized
 @pytest.mark.skipif(not shutil.which("chromium"), reason="scripts/install-deps browser")
 @pytest.mark.parametrize("width", [1200, 360])
 def test_the_page_in_a_browser(data, width):

@@ -24,7 +24,6 @@ from helpers import (
     run,
     save,
     succeed,
-    unsanitized,
     warnings,
 )
 
@@ -164,12 +163,10 @@ def test_the_faces_of_gmsh_get_our_ids(name):
     assert found["mesh_methods"]["foreign"] == found["counts"]["faces"]
 
 
-@unsanitized
 def test_the_example_part_is_filled():
     assert report(DUCT, "-f", "tet:size=0.1")["counts"]["tetrahedra"] > 10000
 
 
-@unsanitized
 @pytest.mark.skipif(not GETDP, reason="GetDP is not installed")
 def test_the_heat_example_agrees_with_the_closed_form():
     convert(
