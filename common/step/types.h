@@ -44,8 +44,14 @@
     X(MANIFOLD_SOLID_BREP) X(FACETED_BREP) X(BREP_WITH_VOIDS) X(SOLID_REPLICA)                     \
     X(SHELL_BASED_SURFACE_MODEL) X(FACE_BASED_SURFACE_MODEL) X(EDGE_BASED_WIREFRAME_MODEL)         \
     X(SHELL_BASED_WIREFRAME_MODEL) X(GEOMETRIC_SET) X(GEOMETRIC_CURVE_SET) X(MAPPED_ITEM)          \
+    /* Solids that are given by a construction */                                                  \
+    X(CSG_SOLID) X(BOOLEAN_RESULT) X(BLOCK) X(RIGHT_ANGULAR_WEDGE) X(RIGHT_CIRCULAR_CYLINDER)      \
+    X(RIGHT_CIRCULAR_CONE) X(SPHERE) X(TORUS) X(EXTRUDED_AREA_SOLID) X(EXTRUDED_FACE_SOLID)        \
+    X(REVOLVED_AREA_SOLID) X(REVOLVED_FACE_SOLID) X(SURFACE_CURVE_SWEPT_AREA_SOLID)                \
+    X(SURFACE_CURVE_SWEPT_FACE_SOLID) X(SWEPT_DISK_SOLID)                                          \
     /* Tessellated shapes */                                                                       \
-    X(COORDINATES_LIST) X(TRIANGULATED_FACE) X(COMPLEX_TRIANGULATED_FACE)                          \
+    X(COORDINATES_LIST) X(REPOSITIONED_TESSELLATED_ITEM) X(TESSELLATED_GEOMETRIC_SET)              \
+    X(CUBIC_BEZIER_TRIANGULATED_FACE) X(TRIANGULATED_FACE) X(COMPLEX_TRIANGULATED_FACE)            \
     X(TRIANGULATED_SURFACE_SET) X(COMPLEX_TRIANGULATED_SURFACE_SET) X(TESSELLATED_SHELL)           \
     X(TESSELLATED_SOLID)                                                                           \
     /* Representations. SHAPE_REPRESENTATION also stands for each name not here that ends so. */   \
@@ -53,9 +59,29 @@
     X(CONSTRUCTIVE_GEOMETRY_REPRESENTATION) X(FEA_MODEL_2D) X(FEA_MODEL_3D)                        \
     X(REPRESENTATION_MAP) X(ITEM_DEFINED_TRANSFORMATION) X(REPRESENTATION_RELATIONSHIP)            \
     X(REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION) X(SHAPE_REPRESENTATION_RELATIONSHIP)        \
+    /* Styles */                                                                                   \
+    X(ANNOTATION_OCCURRENCE) X(ANNOTATION_CURVE_OCCURRENCE) X(STYLED_ITEM)                         \
+    X(OVER_RIDING_STYLED_ITEM) X(CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM)                        \
+    X(PRESENTATION_STYLE_ASSIGNMENT) X(PRESENTATION_STYLE_BY_CONTEXT) X(CURVE_STYLE)               \
+    X(SURFACE_STYLE_USAGE) X(SURFACE_SIDE_STYLE) X(SURFACE_STYLE_FILL_AREA) X(FILL_AREA_STYLE)     \
+    X(FILL_AREA_STYLE_COLOUR) X(SURFACE_STYLE_RENDERING)                                           \
+    X(SURFACE_STYLE_RENDERING_WITH_PROPERTIES) X(SURFACE_STYLE_TRANSPARENT) X(COLOUR_RGB)          \
+    X(PRE_DEFINED_COLOUR) X(DRAUGHTING_PRE_DEFINED_COLOUR) X(PRESENTATION_LAYER_ASSIGNMENT)        \
+    X(INVISIBILITY)                                                                                \
+    /* Geometric tolerances */                                                                     \
+    X(GEOMETRIC_TOLERANCE) X(ANGULARITY_TOLERANCE) X(CIRCULAR_RUNOUT_TOLERANCE)                    \
+    X(COAXIALITY_TOLERANCE) X(CONCENTRICITY_TOLERANCE) X(CYLINDRICITY_TOLERANCE)                   \
+    X(FLATNESS_TOLERANCE) X(LINE_PROFILE_TOLERANCE) X(PARALLELISM_TOLERANCE)                       \
+    X(PERPENDICULARITY_TOLERANCE) X(POSITION_TOLERANCE) X(ROUNDNESS_TOLERANCE)                     \
+    X(STRAIGHTNESS_TOLERANCE) X(SURFACE_PROFILE_TOLERANCE) X(SYMMETRY_TOLERANCE)                   \
+    X(TOTAL_RUNOUT_TOLERANCE)                                                                      \
+    /* Documents */                                                                                \
+    X(APPLIED_DOCUMENT_REFERENCE) X(APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT)                    \
+    X(DOCUMENT_PRODUCT_ASSOCIATION) X(DOCUMENT_PRODUCT_EQUIVALENCE)                                \
     /* Products */                                                                                 \
     X(PRODUCT) X(PRODUCT_DEFINITION) X(PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS)               \
-    X(PRODUCT_DEFINITION_SHAPE) X(SHAPE_DEFINITION_REPRESENTATION)                                 \
+    X(PROPERTY_DEFINITION) X(PRODUCT_DEFINITION_SHAPE) X(SHAPE_ASPECT)                             \
+    X(SHAPE_DEFINITION_REPRESENTATION) X(PRODUCT_DEFINITION_RELATIONSHIP)                          \
     X(NEXT_ASSEMBLY_USAGE_OCCURRENCE) X(CONTEXT_DEPENDENT_SHAPE_REPRESENTATION)
 /* clang-format on */
 
@@ -70,6 +96,11 @@ typedef enum { STEP_UNKNOWN, STEP_TYPES(STEP_ENUMERATOR) STEP_TYPE_COUNT } step_
 #define STEP_IS_FACE(type) STEP_IS_AMONG(type, FACE, ORIENTED_FACE)
 #define STEP_IS_SHELL(type) STEP_IS_AMONG(type, CONNECTED_FACE_SET, ORIENTED_CLOSED_SHELL)
 #define STEP_IS_SOLID(type) STEP_IS_AMONG(type, MANIFOLD_SOLID_BREP, BREP_WITH_VOIDS)
+#define STEP_IS_PRODUCT_DEFINITION(type)                                                           \
+    STEP_IS_AMONG(type, PRODUCT_DEFINITION, PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS)
+#define STEP_IS_SHAPE_REPRESENTATION(type)                                                         \
+    STEP_IS_AMONG(type, SHAPE_REPRESENTATION, TESSELLATED_SHAPE_REPRESENTATION)
+#define STEP_IS_TESSELLATED(type) STEP_IS_AMONG(type, TRIANGULATED_FACE, TESSELLATED_SOLID)
 
 ABS_BEGIN_DECLS
 
