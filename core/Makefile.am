@@ -76,6 +76,7 @@ core_libabs_la_SOURCES = \
     core/model/internal.h \
     core/model/join.c \
     core/model/mesh.c \
+    core/model/mesh_bodies.c \
     core/model/model.c \
     core/model/navigate.c \
     core/model/numbers.c \
@@ -98,6 +99,7 @@ core_libabs_la_SOURCES = \
     core/pipeline/input.c \
     core/pipeline/internal.h \
     core/pipeline/job.c \
+    core/pipeline/mixed.c \
     core/pipeline/naming.c \
     core/pipeline/nested.c \
     core/pipeline/options.c \

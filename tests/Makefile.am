@@ -27,6 +27,7 @@ PYTHON_TESTS = \
     tests/test_input.py \
     tests/test_cli.py \
     tests/test_selection.py \
+    tests/test_mixed.py \
     tests/test_resume.py \
     tests/test_workers.py \
     tests/test_datasets.py \
@@ -95,6 +96,9 @@ tests_plugins_rival_la_SOURCES = tests/plugins/rival.c tests/tetrahedron.c
 tests_plugins_rival_la_CPPFLAGS = $(AM_CPPFLAGS)
 tests_plugins_rival_la_LDFLAGS = $(TEST_PLUGIN_LDFLAGS)
 tests_plugins_rival_la_LIBADD = core/libabs.la
+check_LTLIBRARIES += tests/plugins/mixed.la
+tests_plugins_mixed_la_LDFLAGS = $(TEST_PLUGIN_LDFLAGS)
+tests_plugins_mixed_la_LIBADD = core/libabs.la
 
 # Only so that the linters and the sanitizers see it; a test builds it by its own Makefile.
 check_LTLIBRARIES += tests/plugins/lathe.la

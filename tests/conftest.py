@@ -24,19 +24,26 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def add_plugin(name):
+    plugin = f"{os.environ['ABSCONV_BUILD']}/tests/plugins/.libs/{name}.so"
+    shutil.copy(plugin, os.environ["ABSCONV_PLUGIN_PATH"])
+
+
 @pytest.fixture
 def toys(tmp_path_factory, monkeypatch):
     """Puts the plugin of tests/plugins/toy.c on the search path."""
-    folder = tmp_path_factory.mktemp("plugins")
-    shutil.copy(f"{os.environ['ABSCONV_BUILD']}/tests/plugins/.libs/toy.so", folder)
-    monkeypatch.setenv("ABSCONV_PLUGIN_PATH", str(folder))
+    monkeypatch.setenv("ABSCONV_PLUGIN_PATH", str(tmp_path_factory.mktemp("plugins")))
+    add_plugin("toy")
 
 
 @pytest.fixture
 def rival(toys):
-    """Puts that of tests/plugins/rival.c there too."""
-    plugin = f"{os.environ['ABSCONV_BUILD']}/tests/plugins/.libs/rival.so"
-    shutil.copy(plugin, os.environ["ABSCONV_PLUGIN_PATH"])
+    add_plugin("rival")
+
+
+@pytest.fixture
+def mixed(toys):
+    add_plugin("mixed")
 
 
 def pytest_configure(config):

@@ -22,7 +22,10 @@ both_layouts = pytest.mark.parametrize("version", [2, 3])
 
 def rounded(found):
     """Measures differ in their last digits, as the file holds each body where it was placed."""
-    return json.loads(json.dumps(found | {"file": ""}), parse_float=lambda x: round(float(x), 7))
+    return json.loads(
+        json.dumps(found | {"file": "", "reader": "", "declined": ""}),
+        parse_float=lambda x: round(float(x), 7),
+    )
 
 
 def write(source, target, version, options=""):

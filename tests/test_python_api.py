@@ -251,3 +251,25 @@ def test_python_tells_the_choice(rival):
     model.save("a.one", "toy/one")
     assert Path("a.one").read_text() == "toy refuse reader, part 0\n"
     assert [s.plugin for s in absconv.stages() if s.name == "one"] == ["rival", "toy"]
+
+
+def test_bodies_that_are_only_a_mesh_or_hidden(mixed):
+    exact = absconv.load(FIXTURES / "two_roots.step")
+    made = exact.filter("mixed", bodies="mh")
+    expected = [False] * 6 + [True] * (len(exact.faces) - 6)
+    for model in (made, pickle.loads(pickle.dumps(made))):
+        assert model.has_brep and [face.has_brep for face in model.faces] == expected
+        assert model.attribute("faces", "hidden").tolist() == expected
+        assert model.faces[-1].attributes["hidden"] == 1
+        assert model.volume == pytest.approx(exact.volume)
+        areas = [[face.get_area() for face in each.faces] for each in (model, exact)]
+        assert areas[0] == pytest.approx(areas[1])
+        assert set(model.mesh().face_id) == set(range(len(expected)))
+        assert set(model.sample(900, with_="id").face_id) == set(range(len(expected)))
+    with pytest.warns(absconv.ModelWarning, match="which h5 cannot hold: 1"):
+        made.save("a.h5")
+    with pytest.warns(absconv.ModelWarning, match="are not in the graph: 1"):
+        assert made.filter("merge").graph().face_id.tolist() == list(range(6, len(expected)))
+    with pytest.warns(absconv.ModelWarning, match="have no parameters to sample: 1"):
+        points, *_ = absconv.sample_parts(made.filter("merge").parts, 50, lambda f, uv: f.id)
+    assert len(points[0]) == 50

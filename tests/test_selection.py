@@ -44,6 +44,8 @@ def choice(found):
         ("refuse reader", [], ("toy/toy", REASON)),
         ("refuse reader", ["-i", "toy"], ("toy/toy", REASON)),
         ("pass reader", [], ("toy/toy", "rival/toy gave no reason")),
+        ("", ["-i", "toy:own"], ("rival/toy", None)),
+        ("", ["-i", "toy:size=2"], ("toy/toy", "rival/toy does not take 'size=2'")),
     ],
 )
 def test_json_tells_which_reader_took_the_file(text, arguments, expected):
@@ -91,6 +93,8 @@ def test_the_error_gives_the_reason(text, arguments, message):
         ("-i rivel/toy", "no reader 'rivel/toy'; did you mean 'rival/toy'?"),
         ("-o rival/two", "no writer 'rival/two'"),
         ("-i toy/toy:own", "no option 'own'"),
+        ("-i toy:size=x", "size must be"),
+        ("-i toy:own,size=2", "no option 'size'"),
         ("-o rival/one -o toy/one", "-o one is given twice"),
     ],
 )

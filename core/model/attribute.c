@@ -96,3 +96,29 @@ void abs_body_free_attributes(abs_body *body)
     }
     free(body->attributes.items);
 }
+
+static const uint8_t *hidden_flags(const abs_body *body)
+{
+    return abs_body_find_attribute(body, ABS_FACE, ABS_ATTRIBUTE_HIDDEN, ABS_VALUE_BYTE, 1);
+}
+
+bool abs_face_is_hidden(const abs_body *body, uint32_t face)
+{
+    const uint8_t *hidden = hidden_flags(body);
+    return hidden && hidden[face];
+}
+
+uint64_t abs_count_hidden_faces(const abs_model *model, abs_range parts)
+{
+    uint64_t count = 0;
+    for (uint32_t p = parts.first; p < parts.first + parts.count; p++) {
+        const abs_part *part = model->parts.items[p];
+        for (uint32_t i = 0; i < part->instances.count; i++) {
+            const abs_body *body = part->bodies.items[part->instances.items[i].body];
+            const uint8_t *hidden = hidden_flags(body);
+            for (uint32_t face = 0; hidden && face < body->faces.count; face++)
+                count += hidden[face] != 0;
+        }
+    }
+    return count;
+}

@@ -2,11 +2,13 @@
 #ifndef CORE_MODEL_INTERNAL_H
 #define CORE_MODEL_INTERNAL_H
 
-#include <abs/body.h>
-#include <abs/graph.h>
+#include <abs/model.h>
 
 /* Stores a copy of `text`, or NULL for none or an empty one. False without memory. */
 bool abs_copy_name(char **name, const char *text);
+
+/* Accepts NULL. Not for a part that a model still lists. */
+void abs_part_free(abs_part *part);
 
 void abs_body_detach(abs_body *body);
 

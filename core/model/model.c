@@ -15,7 +15,7 @@ abs_model *abs_model_new(void)
     return calloc(1, sizeof(abs_model));
 }
 
-static void free_part(abs_part *part)
+void abs_part_free(abs_part *part)
 {
     if (!part)
         return;
@@ -39,7 +39,7 @@ void abs_model_free(abs_model *model)
     if (!model)
         return;
     for (uint32_t i = 0; i < model->parts.count; i++)
-        free_part(model->parts.items[i]);
+        abs_part_free(model->parts.items[i]);
     for (uint32_t i = 0; i < model->properties.count; i++) {
         free(model->properties.items[i].key);
         free(model->properties.items[i].value);
@@ -59,7 +59,7 @@ abs_part *abs_model_add_part(abs_model *model, const char *name)
         part->rescaling.scale = 1;
     if (part && abs_copy_name(&part->name, name) && ABS_EXTEND(model->parts, &part, 1))
         return part;
-    free_part(part);
+    abs_part_free(part);
     return NULL;
 }
 

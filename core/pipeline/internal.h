@@ -287,6 +287,15 @@ typedef struct {
 
 abs_status abs_run_writer(abs_context *context, const stage_request *request, write_task task);
 
+/* --- mixed.c --- */
+
+/* After a mesher, which keeps the bodies that are only a mesh: their tetrahedra go with the
+ * others'. */
+void abs_drop_partial_volume(abs_model *model);
+
+/* Calls the job's writer. One that needs a B-rep gets only the bodies that have one. */
+abs_status abs_write_what_fits(abs_job *job, const write_task *task);
+
 /* --- destination.c --- */
 
 typedef struct {

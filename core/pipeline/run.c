@@ -178,7 +178,16 @@ static abs_status try_filter(abs_context *context, const abs_stage *filter, cons
     const abs_status status = filter->filter(&job, model);
     if (status == ABS_DECLINED)
         model->findings.known = was_checked;
-    return conclude(&job, status, model, raised);
+    const abs_status checked = conclude(&job, status, model, raised);
+    if (checked == ABS_OK && filter->makes == ABS_LAYER_MESH)
+        abs_drop_partial_volume(model);
+    return checked;
+}
+
+static bool is_from_step(const abs_model *model)
+{
+    const char *format = abs_model_property(model, ABS_PROPERTY_SOURCE_FORMAT);
+    return format && strcmp(format, "STEP") == 0;
 }
 
 abs_status abs_require_layers(abs_context *context, const abs_stage *stage, unsigned needs,
@@ -190,8 +199,10 @@ abs_status abs_require_layers(abs_context *context, const abs_stage *stage, unsi
     if (!layers)
         return abs_fail(context, "has no geometry, which %s needs", stage->name);
     if (missing & (ABS_LAYER_BREP | ABS_LAYER_GRAPH) && !(layers & ABS_LAYER_BREP))
-        return abs_fail(context, "is only %s, and %s needs a B-rep, as in a STEP file",
-                        layers & ABS_LAYER_MESH ? "a mesh" : "a point cloud", stage->name);
+        return abs_fail(context, "is only %s, and %s needs a B-rep%s",
+                        layers & ABS_LAYER_MESH ? "a mesh" : "a point cloud", stage->name,
+                        is_from_step(model) ? "; export it with exact geometry"
+                                            : ", as in a STEP file");
     if (!abs_model_has_faces(model))
         return abs_fail(context, "has no faces, which %s needs", stage->name);
     return abs_fail(context, "lacks %s that %s needs, and no installed filter can make %s",
@@ -308,7 +319,7 @@ static abs_status try_writer(abs_context *context, const abs_stage *writer, cons
     const write_task *task = s->user;
     abs_job job;
     abs_strings warnings = {0};
-    if ((s->decliner && prepare_fallback(context, writer, s) != ABS_OK) ||
+    if ((s->declines > 0 && prepare_fallback(context, writer, s) != ABS_OK) ||
         abs_job_begin(&job, context, writer, s->request->options) != ABS_OK)
         return ABS_FAILED;
     job.parts = task->parts;
@@ -317,7 +328,7 @@ static abs_status try_writer(abs_context *context, const abs_stage *writer, cons
                  title_of(context, writer));
     /* A pipe cannot take back what a writer wrote before it declined, so that goes to a file. */
     abs_status status = !abs_has_namesake(context, writer) || abs_output_path(&job, task->output)
-                            ? writer->write(&job, task->model, task->output)
+                            ? abs_write_what_fits(&job, task)
                             : ABS_FAILED;
     if (status == ABS_OK)
         status = abs_output_finish(context, task->output);

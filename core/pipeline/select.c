@@ -65,18 +65,34 @@ static bool is_asked_for(const stage_request *request, const abs_stage *stage)
             strcmp(abs_stage_plugin(stage), abs_stage_plugin(request->stage)) == 0);
 }
 
+static size_t count_known_options(const abs_stage *stage, const char *settings)
+{
+    size_t known = 0;
+    for (const char *at = settings; *at; at += strcspn(at, ","), at += *at == ',') {
+        const size_t length = strcspn(at, ",=");
+        for (const abs_option *option = stage->options; option && option->name; option++)
+            known += abs_list_find(option->name, at, length) != NULL;
+    }
+    return known;
+}
+
 /* Moves the request to the first of its stages that takes the options. If none does, the error is
- * that of the stage that it has. */
+ * that of the first one that knows the most of their names. */
 static abs_status parse_options(abs_context *context, stage_request *request, option_value **values)
 {
-    const abs_stage *other = NULL;
-    for (size_t i = 0; (other = abs_stage_at(context, i)); i++)
-        if (is_asked_for(request, other) &&
-            abs_options_parse(context, other, request->options, values) == ABS_OK) {
+    const abs_stage *other = NULL, *nearest = request->stage;
+    for (size_t i = 0; (other = abs_stage_at(context, i)); i++) {
+        if (!is_asked_for(request, other))
+            continue;
+        if (abs_options_parse(context, other, request->options, values) == ABS_OK) {
             request->stage = other;
             return ABS_OK;
         }
-    return abs_options_parse(context, request->stage, request->options, values);
+        if (count_known_options(other, request->options) >
+            count_known_options(nearest, request->options))
+            nearest = other;
+    }
+    return abs_options_parse(context, nearest, request->options, values);
 }
 
 static abs_status complete_request(abs_context *context, abs_stage_kind kind, const char *name,
@@ -130,6 +146,19 @@ static void note_decline(abs_context *context, selection *s, const abs_stage *st
                     has_reason ? context->error : name);
 }
 
+/* Like a decline without a reason, it yields to the reason of a later stage. */
+static void note_lack_of_option(abs_context *context, selection *s, const abs_stage *stage)
+{
+    char reason[MESSAGE_SIZE];
+    abs_set_message(reason, "%s does not take '%s'", abs_stage_full_name(stage),
+                    s->request->options);
+    abs_log(context, ABS_LOG_NOTE, "%s", reason);
+    if (!s->decliner) {
+        s->decliner = stage;
+        memcpy(s->reason, reason, sizeof reason);
+    }
+}
+
 static abs_status ask(abs_context *context, selection *s, const abs_stage *stage)
 {
     context->error[0] = '\0';
@@ -175,8 +204,9 @@ abs_status abs_select_by_name(abs_context *context, selection *s)
                 return status;
         } else if (status != ABS_MISUSED) {
             return status;
-        } else if (s->decliner && !passed_over) {
-            passed_over = stage;
+        } else {
+            note_lack_of_option(context, s, stage);
+            passed_over = s->declines > 0 && !passed_over ? stage : passed_over;
         }
     }
     explain_declines(context, s, passed_over);

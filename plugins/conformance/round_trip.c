@@ -108,12 +108,27 @@ static abs_status make_trip(abs_job *job, surveyed original, const char *spec, v
     return whole ? ABS_OK : abs_job_out_of_memory(job);
 }
 
+/* HDF5 holds only the B-reps. */
+static abs_status judge_breps(abs_job *job, const abs_model *model, verdict verdicts[RULE_COUNT])
+{
+    abs_totals totals;
+    abs_model *breps = abs_model_copy_breps(model, abs_all_parts(model));
+    abs_survey **surveys = breps ? abs_surveys_new(breps, 0, abs_job_threads(job), &totals) : NULL;
+    const abs_status status =
+        surveys ? judge_round_trips(job, breps, surveys, verdicts) : abs_job_out_of_memory(job);
+    abs_surveys_free(surveys);
+    abs_model_free(breps);
+    return status;
+}
+
 abs_status judge_round_trips(abs_job *job, const abs_model *model, abs_survey **surveys,
                              verdict verdicts[RULE_COUNT])
 {
     const surveyed original = {model, surveys};
     const unsigned layers = abs_model_layers(model);
     verdict *v = &verdicts[ROUND_TRIP_KEEPS_ALL], *mesh = &verdicts[MESH_HAS_THE_TOPOLOGY];
+    if ((layers & ABS_LAYER_BREP) && abs_count_mesh_bodies(model, abs_all_parts(model)) > 0)
+        return judge_breps(job, model, verdicts);
     if (layers & ABS_LAYER_BREP)
         mesh->skipped = "it is made of a copy from the round trip";
     if (!abs_job_has_stage(job, ABS_WRITER, layers & ABS_LAYER_BREP ? "h5" : "ply")) {

@@ -63,7 +63,7 @@ static abs_status mesh_part(abs_job *job, const gmsh_engine *engine, const char 
                                      abs_job_real(job, "segments"), algorithm_of(job)};
     abs_status status = check_estimate(job, part, size);
     for (uint32_t b = 0; status == ABS_OK && b < part->bodies.count; b++)
-        if (part->bodies.items[b]->faces.count > 0)
+        if (part->bodies.items[b]->faces.count > 0 && !abs_body_is_only_mesh(part->bodies.items[b]))
             status = mesh_body(job, engine, &request, part->bodies.items[b]);
     return status;
 }
@@ -73,7 +73,8 @@ static void warn_of_empty_faces(abs_job *job, const abs_model *model)
     uint32_t empty = 0, first = 0;
     for (abs_placed at = {0}; abs_next_instance(model, &at);)
         for (uint32_t face = 0; face < at.body->mesh.patches.count; face++)
-            if (at.body->mesh.patches.items[face].triangles.count == 0 && empty++ == 0)
+            if (abs_body_has_brep(at.body) &&
+                at.body->mesh.patches.items[face].triangles.count == 0 && empty++ == 0)
                 first = at.first[ABS_FACE] + face;
     if (empty > 0)
         abs_job_warn(job,
@@ -95,5 +96,10 @@ abs_status mesh_with_gmsh(abs_job *job, abs_model *model)
             status = mesh_part(job, engine, path, model->parts.items[i]);
     if (status == ABS_OK)
         warn_of_empty_faces(job, model);
+    const uint64_t kept = abs_count_mesh_bodies(model, abs_all_parts(model));
+    if (status == ABS_OK && kept > 0)
+        abs_job_warn(job,
+                     "bodies that are only a mesh, and keep the size of their triangles: %" PRIu64,
+                     kept);
     return status;
 }

@@ -72,13 +72,14 @@ bool plan_part(grapher *g, uint32_t ids[ABS_ENTITY_COUNT], double most_edges, do
         const abs_body *body = part->bodies.items[part->instances.items[i].body];
         body_plan *plan = &g->bodies[part->instances.items[i].body];
         plan->first_instance = plan->shape ? plan->first_instance : i;
-        if (!plan->shape && !plan_body(plan, body, most_edges - *edges))
+        const bool described = !abs_body_is_only_mesh(body);
+        if (described && !plan->shape && !plan_body(plan, body, most_edges - *edges))
             return false;
         g->instances[i] = (instance_plan){(uint32_t)*faces, .edge = (uint32_t)*edges};
         memcpy(g->instances[i].ids, ids, sizeof g->instances[i].ids);
         for (abs_entity entity = 0; entity < ABS_ENTITY_COUNT; entity++)
             ids[entity] += abs_body_count(body, entity);
-        *faces += body->faces.count;
+        *faces += described ? body->faces.count : 0;
         *edges += plan->joints.count;
     }
     return true;
@@ -220,6 +221,7 @@ bool fill_part(grapher *g)
         whole = !g->bodies[i].shape || describe_body(g, &g->bodies[i]);
     /* Backwards, so that a body's first instance is moved after the others have copied it. */
     for (uint32_t i = g->part->instances.count; whole && i-- > 0;)
-        fill_instance(g, i);
+        if (g->bodies[g->part->instances.items[i].body].shape)
+            fill_instance(g, i);
     return whole;
 }

@@ -38,7 +38,7 @@ static abs_status check_pairs(abs_job *job, const settings *asked, double faces)
 }
 
 /* All refusals come before any array is made. */
-static abs_status plan(abs_job *job, grapher *parts, uint32_t count)
+static abs_status plan(abs_job *job, grapher *parts, uint32_t count, uint64_t mesh_bodies)
 {
     const settings *asked = parts->asked;
     uint32_t ids[ABS_ENTITY_COUNT] = {0}, faceless = 0;
@@ -61,7 +61,11 @@ static abs_status plan(abs_job *job, grapher *parts, uint32_t count)
         faceless += faces == 0;
     }
     if (faceless == count)
-        return abs_job_fail(job, "has no faces, which graph needs");
+        return abs_job_fail(job, "has no faces%s, which graph needs",
+                            mesh_bodies ? " with a B-rep" : "");
+    if (mesh_bodies > 0)
+        abs_job_warn(job, "bodies that are only a mesh, and are not in the graph: %" PRIu64,
+                     mesh_bodies);
     if (faceless > 0)
         abs_job_warn(job, "parts with no faces for a graph: %" PRIu32 " of %" PRIu32, faceless,
                      count);
@@ -78,7 +82,7 @@ static abs_status make_graphs(abs_job *job, abs_model *model)
         return abs_job_out_of_memory(job);
     for (uint32_t i = 0; i < count; i++)
         parts[i] = (grapher){&asked, .part = model->parts.items[i]};
-    abs_status status = plan(job, parts, count);
+    abs_status status = plan(job, parts, count, abs_count_mesh_bodies(model, abs_all_parts(model)));
     for (uint32_t i = 0; i < count; i++) {
         grapher *g = &parts[i];
         if (status == ABS_OK && g->part->graph.face_count > 0 &&

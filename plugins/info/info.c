@@ -39,14 +39,17 @@ static void print_count(FILE *file, const char *label, uint64_t total, const tal
     fputs(opened ? ")\n" : "\n", file);
 }
 
-static void print_entities(FILE *file, const abs_summary *sum, const abs_totals *totals)
+static void print_entities(FILE *file, const abs_model *model, const abs_summary *sum,
+                           const abs_totals *totals)
 {
     tally surfaces[ABS_SURFACE_TYPE_COUNT], curves[ABS_CURVE_TYPE_COUNT];
     for (abs_surface_type type = 0; type < ABS_SURFACE_TYPE_COUNT; type++)
         surfaces[type] = (tally){abs_surface_type_name(type), sum->surfaces[type]};
     for (abs_curve_type type = 0; type < ABS_CURVE_TYPE_COUNT; type++)
         curves[type] = (tally){abs_curve_type_name(type), sum->curves[type]};
-    const tally bodies = {"distinct", sum->bodies < sum->instances ? sum->bodies : 0};
+    const tally bodies[] = {{"distinct", sum->bodies < sum->instances ? sum->bodies : 0},
+                            {"only a mesh", abs_count_mesh_bodies(model, abs_all_parts(model))}};
+    const uint64_t hidden = abs_count_hidden_faces(model, abs_all_parts(model));
     tally classes[ABS_EDGE_CLASS_COUNT];
     for (abs_edge_class kind = 0; kind < ABS_EDGE_CLASS_COUNT; kind++)
         classes[kind] = (tally){abs_edge_class_name(kind), totals->edge_classes[kind]};
@@ -56,10 +59,12 @@ static void print_entities(FILE *file, const abs_summary *sum, const abs_totals 
         methods[method] = (tally){abs_patch_method_name(method), sum->patches[method]};
 
     print_count(file, "parts", sum->parts, NULL, 0);
-    print_count(file, "bodies", sum->instances, &bodies, 1);
+    print_count(file, "bodies", sum->instances, bodies, ABS_COUNT_OF(bodies));
     print_count(file, "solids", sum->entities[ABS_SOLID], NULL, 0);
     print_count(file, "shells", sum->entities[ABS_SHELL], NULL, 0);
     print_count(file, "faces", sum->entities[ABS_FACE], surfaces, ABS_COUNT_OF(surfaces));
+    if (hidden > 0)
+        print_count(file, "  hidden", hidden, NULL, 0);
     print_count(file, "loops", sum->entities[ABS_LOOP], NULL, 0);
     print_count(file, "edges", sum->entities[ABS_EDGE], curves, ABS_COUNT_OF(curves));
     print_count(file, "  by class", sum->entities[ABS_EDGE], classes, ABS_COUNT_OF(classes));
@@ -138,7 +143,8 @@ static void print_each(FILE *file, const abs_model *model, abs_survey **surveys,
             fprintf(file, "%-12s %s %.9g at ", label, size, measure.size);
             print_point(file, &survey->totals, measure.centroid, "");
             if (entity == ABS_FACE)
-                fprintf(file, ", %s", abs_surface_type_name(at.body->surfaces.items[i].type));
+                fprintf(file, ", %s%s", abs_surface_type_name(at.body->surfaces.items[i].type),
+                        abs_face_is_hidden(at.body, i) ? ", hidden" : "");
             else if (entity == ABS_EDGE)
                 print_edge(file, &at, &survey->bodies[at.instance->body].forms[i], i);
             fputc('\n', file);
@@ -187,7 +193,7 @@ static abs_status print_all(abs_job *job, const abs_model *model, abs_survey **s
     print_text(file, "source unit", abs_model_property(model, ABS_PROPERTY_SOURCE_UNIT));
     print_text(file, "unit", abs_model_unit(model));
     print_measures(file, totals);
-    print_entities(file, &sum, totals);
+    print_entities(file, model, &sum, totals);
     if (model->findings.known)
         print_findings(file, &model->findings);
     if (!print_parts(file, model))

@@ -33,6 +33,12 @@ static bool add_summary(cJSON *parent, const abs_summary *sum, const abs_totals 
     return whole;
 }
 
+static bool add_body_counts(cJSON *parent, const abs_model *model, abs_range parts)
+{
+    return add_count(parent, "mesh_bodies", abs_count_mesh_bodies(model, parts)) &&
+           add_count(parent, "hidden_faces", abs_count_hidden_faces(model, parts));
+}
+
 static bool add_rescaling(cJSON *parent, const abs_similarity *by)
 {
     cJSON *rescaling = cJSON_AddObjectToObject(parent, "rescaling");
@@ -50,6 +56,7 @@ static bool add_parts(cJSON *root, const abs_model *model, abs_survey **surveys)
         whole = abs_summary_add(&sum, model->parts.items[i]) &&
                 add_text(part, "name", model->parts.items[i]->name) &&
                 add_summary(part, &sum, &surveys[i]->totals) &&
+                add_body_counts(part, model, (abs_range){i, 1}) &&
                 add_rescaling(part, &model->parts.items[i]->rescaling);
     }
     return whole;
@@ -77,8 +84,9 @@ static bool add_each(cJSON *root, const abs_model *model, abs_survey **surveys, 
             whole = cJSON_AddNumberToObject(item, size, measure.size) &&
                     add_point(item, "centroid", measure.centroid);
             if (whole && entity == ABS_FACE)
-                whole =
-                    add_text(item, "type", abs_surface_type_name(at.body->surfaces.items[i].type));
+                whole = add_text(item, "type",
+                                 abs_surface_type_name(at.body->surfaces.items[i].type)) &&
+                        (!abs_face_is_hidden(at.body, i) || cJSON_AddTrueToObject(item, "hidden"));
             else if (whole && entity == ABS_EDGE)
                 whole = add_edge(item, &at.body->curves.items[i],
                                  &survey->bodies[at.instance->body].forms[i]);
@@ -93,6 +101,7 @@ static bool add_geometry(cJSON *root, const abs_job *job, const abs_model *model
     abs_survey **surveys =
         abs_surveys_new(model, abs_job_real(job, "angle"), abs_job_threads(job), &totals);
     bool whole = surveys && abs_summarize(model, &sum) && add_summary(root, &sum, &totals) &&
+                 add_body_counts(root, model, abs_all_parts(model)) &&
                  add_parts(root, model, surveys);
     if (whole && abs_job_flag(job, "entities"))
         whole = add_each(root, model, surveys, ABS_SOLID, "volume") &&

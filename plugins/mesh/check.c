@@ -162,7 +162,8 @@ static bool check_part(model_check *m, const abs_part *part, uint32_t *next_id)
     uint32_t *ids = find_first_face_ids(part, next_id);
     bool whole = ids && find_diagonal(part, &diagonal);
     for (uint32_t i = 0; whole && i < part->bodies.count; i++)
-        whole = ids[i] == ABS_NONE || check_body(m, part->bodies.items[i], ids[i], diagonal);
+        whole = ids[i] == ABS_NONE || abs_body_is_only_mesh(part->bodies.items[i]) ||
+                check_body(m, part->bodies.items[i], ids[i], diagonal);
     free(ids);
     return whole;
 }
@@ -191,5 +192,6 @@ abs_status check_model(abs_job *job, abs_model *model)
     m.sum.wrong_faces = m.wrong.count;
     model->findings = m.sum;
     report(&m);
+    warn_of_mesh_bodies(job, model, "have no B-rep to be checked against");
     return ABS_OK;
 }

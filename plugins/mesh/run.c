@@ -47,7 +47,8 @@ static bool add_part(run *r, const abs_part *part, uint32_t *next_id)
     for (uint32_t i = 0; whole && i < part->bodies.count; i++) {
         const body_work work = {part->bodies.items[i], .goal = read_target(r->job, diagonal),
                                 .first_face_id = ids[i]};
-        whole = work.body->faces.count == 0 || PUSH(r->bodies, work);
+        whole = work.body->faces.count == 0 || abs_body_is_only_mesh(work.body) ||
+                PUSH(r->bodies, work);
     }
     free(ids);
     return whole;
@@ -261,6 +262,8 @@ static abs_status run_steps(run *r, const abs_model *model)
     if (!whole)
         return abs_job_out_of_memory(r->job);
     hand_over(r);
+    if (read_target(r->job, 1).size > 0)
+        warn_of_mesh_bodies(r->job, model, "keep the size of their triangles");
     return ABS_OK;
 }
 

@@ -52,3 +52,10 @@ void warn_of_faces(abs_job *job, const face_list *list, const char *what)
     if (list->count > 0)
         abs_job_warn(job, "%s: face%s %s", what, list->count > 1 ? "s" : "", text);
 }
+
+void warn_of_mesh_bodies(abs_job *job, const abs_model *model, const char *what)
+{
+    const uint64_t count = abs_count_mesh_bodies(model, abs_all_parts(model));
+    if (count > 0)
+        abs_job_warn(job, "bodies that are only a mesh, and %s: %" PRIu64, what, count);
+}

@@ -27,4 +27,7 @@ void list_face(face_list *list, uint32_t id);
 /* Warns "WHAT: face 3", or "WHAT: faces 3, 5 and 12 more", unless the list is empty. */
 void warn_of_faces(abs_job *job, const face_list *list, const char *what);
 
+/* Warns "bodies that are only a mesh, and WHAT: 2", unless there are none. */
+void warn_of_mesh_bodies(abs_job *job, const abs_model *model, const char *what);
+
 #endif

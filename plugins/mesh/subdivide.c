@@ -201,18 +201,23 @@ abs_status subdivide_model(abs_job *job, abs_model *model)
     const double limit = (double)abs_job_integer(job, "limit");
     double triangles = 0;
     for (uint32_t p = 0; p < model->parts.count; p++)
-        for (uint32_t b = 0; b < model->parts.items[p]->bodies.count; b++)
-            triangles += ldexp(model->parts.items[p]->bodies.items[b]->mesh.triangles.count,
-                               2 * (int)levels);
+        for (uint32_t b = 0; b < model->parts.items[p]->bodies.count; b++) {
+            const abs_body *body = model->parts.items[p]->bodies.items[b];
+            if (!abs_body_is_only_mesh(body))
+                triangles += ldexp(body->mesh.triangles.count, 2 * (int)levels);
+        }
     if (triangles > limit)
         return abs_job_fail(job,
                             "the mesh would have %.2g triangles, and the limit is %.0f; lower "
                             "levels, or raise limit",
                             triangles, limit);
     for (uint32_t p = 0; p < model->parts.count; p++)
-        for (uint32_t b = 0; b < model->parts.items[p]->bodies.count; b++)
-            for (int64_t level = 0; level < levels; level++)
-                if (!subdivide_body(model->parts.items[p]->bodies.items[b], abs_job_threads(job)))
+        for (uint32_t b = 0; b < model->parts.items[p]->bodies.count; b++) {
+            abs_body *body = model->parts.items[p]->bodies.items[b];
+            for (int64_t level = 0; level < levels && !abs_body_is_only_mesh(body); level++)
+                if (!subdivide_body(body, abs_job_threads(job)))
                     return abs_job_out_of_memory(job);
+        }
+    warn_of_mesh_bodies(job, model, "are not subdivided");
     return ABS_OK;
 }

@@ -5,6 +5,8 @@
 
 #include "json.h"
 
+#include <inttypes.h>
+
 const char *const criterion_keys[] = {"one_solid", "nothing_minimal", "loops_ordered",
                                       "loops_simple"};
 const char *const accuracy_keys[] = {"primitive_operations", "primitive_parameters",
@@ -133,6 +135,17 @@ static abs_status compare_shapes(abs_job *job, const model_pair *pair, scores *s
     return status == ABS_OK && by_volume ? find_iou(job, subjects, &s->iou) : status;
 }
 
+static bool can_be_judged(abs_job *job, const abs_model *model)
+{
+    if (!(abs_model_layers(model) & ABS_LAYER_BREP))
+        return !has_surface(model);
+    const uint64_t mesh_bodies = abs_count_mesh_bodies(model, abs_all_parts(model));
+    if (mesh_bodies > 0)
+        abs_job_warn(job, "bodies that are only a mesh, and leave the validity open: %" PRIu64,
+                     mesh_bodies);
+    return mesh_bodies == 0;
+}
+
 static abs_status find_scores(abs_job *job, model_pair *pair, scores *s)
 {
     if (pair->reference && abs_model_property(pair->reference, SCORES_PROPERTY))
@@ -143,8 +156,7 @@ static abs_status find_scores(abs_job *job, model_pair *pair, scores *s)
     if (abs_job_flag(job, "build") && (wants(job, "validity") || wants_shapes(job)) &&
         build_pair(job, pair, &s->validity) != ABS_OK)
         return ABS_FAILED;
-    s->is_judged = wants(job, "validity") &&
-                   ((abs_model_layers(pair->model) & ABS_LAYER_BREP) || !has_surface(pair->model));
+    s->is_judged = wants(job, "validity") && can_be_judged(job, pair->model);
     if (s->is_judged && !judge_validity(job, pair->model, &s->validity))
         return abs_job_out_of_memory(job);
     if (pair->reference && compare_shapes(job, pair, s) != ABS_OK)

@@ -133,6 +133,9 @@ abs_status writeModel(abs_job *job, const char *format, const abs_model *model, 
         const Catalogue catalogue = listProducts(job, model);
         if (catalogue.roots.empty())
             throw Failure("the model places no body");
+        if (const uint64_t hidden = abs_count_hidden_faces(model, abs_job_parts(job)))
+            abs_job_warn(job, "hidden faces, which the %s output shows: %s", format,
+                         std::to_string(hidden).c_str());
         OutputFile file(path);
         if (std::strcmp(format, "step") == 0)
             writeStep(job, catalogue, unitFor(job, model), file);

@@ -217,7 +217,7 @@ void meshModel(abs_job *job, abs_model *model)
         const abs_part *part = model->parts.items[p];
         for (uint32_t b = 0; b < part->bodies.count; b++) {
             abs_body *body = part->bodies.items[b];
-            if (body->faces.count == 0)
+            if (body->faces.count == 0 || abs_body_is_only_mesh(body))
                 continue;
             meshBody(body, MeshSource(body, unitSize(model)),
                      abs_job_real(job, "deflection") * longestSide(part),

@@ -1,6 +1,7 @@
 /* What is stored of each point. */
 #include "sampler.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -143,6 +144,26 @@ static void find_degrees(const abs_body *body, const abs_surface *surface, int64
 
 static const double zeros[3];
 
+static const column_id exact_values[] = {UV, CURVATURES, MEAN_CURVATURE, GAUSSIAN_CURVATURE,
+                                         EDGE_DISTANCE};
+
+bool wants_exact_values(const settings *asked)
+{
+    bool wanted = false;
+    for (size_t i = 0; i < ABS_COUNT_OF(exact_values); i++)
+        wanted |= is_wanted(asked, exact_values[i]);
+    return wanted;
+}
+
+static void fill_patch(const filler *f, const run *r, const abs_surface_values *values)
+{
+    if (values->points)
+        evaluate_patch(abs_shape_body(shape_of(f->s, r)), r->entity,
+                       f->s->uv + 2 * (size_t)r->first, r->count, values->points, values->normals);
+    for (size_t i = 0; i < ABS_COUNT_OF(exact_values); i++)
+        repeat(f, exact_values[i], r, (double[2]){NAN, NAN});
+}
+
 static bool fill_face(void *user, size_t index)
 {
     const filler *f = user;
@@ -154,9 +175,8 @@ static bool fill_face(void *user, size_t index)
                                        .curvatures = rows(f, CURVATURES, r),
                                        .mean_curvatures = rows(f, MEAN_CURVATURE, r),
                                        .gaussian_curvatures = rows(f, GAUSSIAN_CURVATURE, r)};
-    if (values.points && !s->asked->exact)
-        evaluate_patch(body, r->entity, s->uv + 2 * (size_t)r->first, r->count, values.points,
-                       values.normals);
+    if (member_of(s, &s->faces, r)->areas)
+        fill_patch(f, r, &values);
     else if (values.points || values.curvatures)
         abs_surface_evaluate(abs_shape_surface(shape_of(s, r), r->entity),
                              s->uv + 2 * (size_t)r->first, r->count, &values);

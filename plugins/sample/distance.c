@@ -169,6 +169,8 @@ static bool measure_run(void *user, size_t index)
     const run_list *faces = &m->s->faces.runs;
     const run *r =
         index < faces->count ? &faces->items[index] : &m->s->edges.runs.items[index - faces->count];
+    if (index < faces->count && member_of(m->s, &m->s->faces, r)->areas)
+        return true;
     const edge_tree *tree = &m->trees[instance_of(m->s, r)->body];
     const abs_transform back = abs_transform_invert(&instance_of(m->s, r)->transform);
     for (size_t i = r->first; i < r->first + r->count; i++) {

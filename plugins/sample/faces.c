@@ -32,7 +32,7 @@ static bool measure_face(void *user, size_t index)
     member *m = &s->faces.members.items[index];
     if (m->left_out)
         return true;
-    if (!s->asked->exact)
+    if (abs_body_is_only_mesh(s->part->bodies.items[m->body]))
         return measure_patch(s->part->bodies.items[m->body], m);
     const abs_region *region = region_of(s, m);
     if (region)
@@ -89,7 +89,7 @@ static bool draw_random(void *user, size_t index)
     return true;
 }
 
-/* The rows may miss a sliver, which then gets random points. */
+/* A sliver that the rows miss gets random points, and so does a patch, which has no rows. */
 static bool draw_grid(void *user, size_t index)
 {
     const drawing *d = user;
@@ -97,8 +97,8 @@ static bool draw_grid(void *user, size_t index)
     run rest = s->faces.runs.items[index];
     const member *m = member_of(s, &s->faces, &rest);
     uint32_t placed = 0;
-    if (!lay_grid(abs_shape_surface(s->shapes[m->body], m->entity), region_of(s, m), m->size,
-                  rest.count, s->uv + 2 * (size_t)rest.first, &placed))
+    if (!m->areas && !lay_grid(abs_shape_surface(s->shapes[m->body], m->entity), region_of(s, m),
+                               m->size, rest.count, s->uv + 2 * (size_t)rest.first, &placed))
         return false;
     const size_t first = rest.first + placed;
     abs_random random = stream_of(s, FOR_FACES, index);
@@ -209,7 +209,7 @@ static void choose_origin(drawing *d)
     const abs_body *body = part->bodies.items[instance->body];
     if (body->halfedges.count > 0)
         memcpy(d->origin, &body->vertices.items[abs_halfedge_start(body, 0)], sizeof d->origin);
-    else if (!d->s->asked->exact && body->mesh.points.count > 0)
+    else if (abs_body_is_only_mesh(body) && body->mesh.points.count > 0)
         memcpy(d->origin, body->mesh.points.items->position, sizeof d->origin);
     abs_transform_point(&instance->transform, d->origin);
 }

@@ -114,6 +114,10 @@ bool sample_part(sampler *s, omissions *omitted)
     for (uint32_t i = 0; i < s->faces.members.count; i++)
         omitted->empty_faces +=
             s->faces.members.items[i].size == 0 && !s->faces.members.items[i].left_out;
+    for (uint32_t i = 0; i < s->faces.runs.count; i++) {
+        const run *r = &s->faces.runs.items[i];
+        omitted->mesh_points += member_of(s, &s->faces, r)->areas ? r->count : 0;
+    }
     omitted->empty_parts += s->part->cloud.count == 0;
     clear_population(&s->faces);
     clear_population(&s->edges);

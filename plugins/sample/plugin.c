@@ -93,6 +93,23 @@ static abs_status check_choice(abs_job *job, const settings *asked, const abs_mo
                : ABS_OK;
 }
 
+static void warn_of_mesh_bodies(abs_job *job, const settings *asked, const abs_model *model,
+                                uint64_t points)
+{
+    const uint64_t bodies = abs_count_mesh_bodies(model, abs_all_parts(model));
+    if (bodies > 0 && asked->on_edges)
+        abs_job_warn(job, "bodies that are only a mesh, and have no edges to sample: %" PRIu64,
+                     bodies);
+    if (points > 0 && asked->method == GRID)
+        abs_job_warn(job, "points on bodies that are only a mesh, and so at random: %" PRIu64,
+                     points);
+    if (points > 0 && wants_exact_values(asked))
+        abs_job_warn(job,
+                     "points on bodies that are only a mesh, whose uv, curvature and edge distance "
+                     "are NaN: %" PRIu64,
+                     points);
+}
+
 static abs_status report_omissions(abs_job *job, const settings *asked, const abs_model *model,
                                    const omissions *omitted)
 {
@@ -114,6 +131,7 @@ static abs_status report_omissions(abs_job *job, const settings *asked, const ab
     if (omitted->empty_faces > 0)
         abs_job_warn(job, "faces that have no area, and get no points: %" PRIu64,
                      omitted->empty_faces);
+    warn_of_mesh_bodies(job, asked, model, omitted->mesh_points);
     return ABS_OK;
 }
 

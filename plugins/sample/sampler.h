@@ -17,7 +17,7 @@ typedef struct {
     uint32_t count;
     sampling_method method;
     bool on_faces, on_edges, only_sharp;
-    bool exact;        /* else the model is only a mesh, and the points are on its triangles */
+    bool exact;        /* whether any body has a B-rep; the others get points on their triangles */
     const char *where; /* the attribute that chooses faces and edges, or "" */
     double edge_share, smooth_angle, noise;
 } settings;
@@ -150,6 +150,9 @@ bool lay_grid(const abs_surface_evaluator *surface, const abs_region *region, do
 /* What a point takes in the cloud. */
 size_t bytes_per_point(const settings *asked);
 
+/* Whether a column was asked for that is NaN on a body that is only a mesh. */
+bool wants_exact_values(const settings *asked);
+
 /* Adds the columns that were asked for to the part's cloud, which has its count. */
 bool add_columns(const settings *asked, abs_cloud *cloud);
 
@@ -165,6 +168,7 @@ bool fill_edge_distances(const sampler *s, double far, double *distances);
 
 typedef struct {
     uint64_t empty_faces; /* that have no area */
+    uint64_t mesh_points; /* on bodies that are only a mesh */
     uint32_t empty_parts; /* that got no points */
 } omissions;
 

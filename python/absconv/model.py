@@ -133,7 +133,7 @@ class Model(Writable):
 
     @property
     def has_brep(self) -> bool:
-        """False for a mesh or a cloud from a file."""
+        """Whether any body has one. False for a mesh or a cloud from a file."""
         placed = (at for assembly in self._assemblies for at in assembly.placements)
         return any(lib.abs_body_has_brep(byref(at.original)) for at in placed)
 
@@ -197,8 +197,8 @@ def load(
     **options: object,
 ) -> Model:
     """Reads a file, by default in the format that its content has. A `format` such as "occt/step"
-    asks one plugin alone. The keywords are the reader's options. `strict` makes warnings errors, and
-    `max_size` is in bytes, after decompression."""
+    asks one plugin alone. The keywords are the reader's options. `strict` makes warnings errors,
+    and `max_size` is in bytes, after decompression."""
     return Model(plugins.read(path, format, options, strict, max_size))
 
 

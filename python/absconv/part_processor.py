@@ -183,6 +183,12 @@ def _choose_seed(seed: int | None) -> int:
     return int(np.random.randint(LARGEST_SEED, dtype=np.int64)) if seed is None else seed
 
 
+def _warn_of_mesh_bodies(part: Part) -> None:
+    own = c.abs_range(part._assembly.index, 1)
+    if count := lib.abs_count_mesh_bodies(part._assembly.model, own):
+        plugins.warn(f"bodies that are only a mesh, and have no parameters to sample: {count}")
+
+
 def sample_parts(
     parts: Iterable[Part],
     num_samples: int,
@@ -221,6 +227,7 @@ def sample_parts(
     for part in parts:
         if not isinstance(part, Part):
             raise TypeError(f"parts must be those of read_parts(), not {type(part).__name__}")
+        _warn_of_mesh_bodies(part)
         request = Request(count, method, int(seeds.integers(LARGEST_SEED)))
         if lambda_func is None:
             faces, edges = request.sample(part, (face_func, edge_func))

@@ -123,7 +123,7 @@ def _encode_path(path: PathLike) -> bytes:
     return b"./-" if encoded == b"-" else encoded
 
 
-def _warn(message: str) -> None:
+def warn(message: str) -> None:
     """At the user's own line."""
     frame: FrameType | None = sys._getframe()
     level = 1
@@ -151,7 +151,7 @@ def _context(
             lib.abs_context_set_log(context, None, None)
             lib.abs_strings_clear(ctypes.byref(raised))
     for message in fresh:
-        _warn(message.decode(errors="replace"))
+        warn(message.decode(errors="replace"))
 
 
 def _check(context: Owned, status: int, failure: type[Error] = Error) -> None:

@@ -74,7 +74,7 @@ class Topology:
 
     @property
     def attributes(self) -> dict[str, Any]:
-        """Such as `name`, `color`, `source_id`, `tolerance`, and what a user has added."""
+        """Such as `name`, `color`, `source_id`, `tolerance`, `hidden`, and a user's own."""
         owner, body = self._placement.owner, self._placement.body
         return {
             each.name.decode(errors="replace"): view_values(owner, each, 1, first=self._index)[0]
@@ -229,6 +229,11 @@ class Face(Topology):
         surface = surface_of(self._placement, record, self._transform)
         surface._face = self._assembly, self._index
         return surface
+
+    @property
+    def has_brep(self) -> bool:
+        """False if its body is only a mesh. Then it has an area, but no surface and no loops."""
+        return not lib.abs_body_is_only_mesh(self._placement.original)
 
     @property
     def surface_orientation(self) -> bool:

@@ -150,6 +150,8 @@ static abs_status walk_crate(abs_job *job, const char *path, const abs_visitor *
 }
 
 static const abs_option options[] = {ABS_SPLIT_OPTION, {0}};
+static const abs_option reader_options[] = {
+    {"size", ABS_OPTION_INTEGER, "1", 1, 9, .help = "the rival lacks this"}, {0}};
 
 #define STAGE(...) (&(const abs_stage){.size = sizeof(abs_stage), .summary = "", __VA_ARGS__})
 #define WRITER(extension)                                                                          \
@@ -158,7 +160,7 @@ static const abs_option options[] = {ABS_SPLIT_OPTION, {0}};
 
 ABS_PLUGIN("toy",
            STAGE(.kind = ABS_READER, .name = "toy", .extensions = "toy", .probe = probe,
-                 .read = read_toy),
+                 .options = reader_options, .read = read_toy),
            STAGE(.kind = ABS_FILTER, .name = "toy", .filter = filter_toy), WRITER("one"),
            WRITER("two"),
            STAGE(.kind = ABS_UNPACKER, .name = "crate", .extensions = "crate",

@@ -109,9 +109,10 @@ ABS_API void abs_body_free(abs_body *body);
 
 ABS_API uint32_t abs_body_count(const abs_body *body, abs_entity entity);
 
-/* False for a body from a mesh file, which has no vertices, and whose faces are only the patches
- * of its mesh, on surfaces of the type Other. */
+/* A body from a mesh file or a tessellated STEP file is only a mesh: it has no vertices, and its
+ * faces are the patches of its mesh, on surfaces of the type Other. An empty body is neither. */
 ABS_API bool abs_body_has_brep(const abs_body *body);
+ABS_API bool abs_body_is_only_mesh(const abs_body *body);
 
 /* Moves the geometry and the mesh of a valid body by a rigid transform, and drops its attachment.
  * Under a mirror, loops and triangles are turned so that normals still point outwards. */
@@ -142,6 +143,9 @@ ABS_API bool abs_body_set_mesh_normals(abs_body *body);
  * NULL without memory, or if the name is taken by an attribute of another type or width. */
 ABS_API void *abs_body_attribute(abs_body *body, abs_entity entity, const char *name,
                                  abs_value_type type, uint32_t width);
+
+/* By ABS_ATTRIBUTE_HIDDEN. */
+ABS_API bool abs_face_is_hidden(const abs_body *body, uint32_t face);
 
 /* The values of the attribute that has this name, type and width, or NULL. */
 ABS_API const void *abs_body_find_attribute(const abs_body *body, abs_entity entity,

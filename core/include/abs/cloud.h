@@ -25,6 +25,8 @@
 #define ABS_COLUMN_EDGE_DISTANCE "edge_distance"           /* 1 real: to the nearest sharp edge */
 #define ABS_COLUMN_COLORS "colors"                         /* 3 bytes: sRGB */
 
+/* On a body that is only a mesh, (u, v), the curvatures and the edge distance are NaN. */
+
 #define ABS_MAX_COLUMN_NAME 63
 
 ABS_BEGIN_DECLS

@@ -85,6 +85,16 @@ ABS_API void abs_model_free(abs_model *model);
  * for it, and the other abs_layer bits that are in `layers`. */
 ABS_API abs_model *abs_model_copy(const abs_model *model, abs_range parts, unsigned layers);
 
+/* The same with all layers, but without the bodies that are only a mesh, and without the parts that
+ * have no others. The ids in its clouds and graphs are still those of `model`. */
+ABS_API abs_model *abs_model_copy_breps(const abs_model *model, abs_range parts);
+
+/* How many instances in these parts place a body that is only a mesh. */
+ABS_API uint64_t abs_count_mesh_bodies(const abs_model *model, abs_range parts);
+
+/* How many of their faces have ABS_ATTRIBUTE_HIDDEN, with every instance counted. */
+ABS_API uint64_t abs_count_hidden_faces(const abs_model *model, abs_range parts);
+
 ABS_API abs_part *abs_model_add_part(abs_model *model, const char *name);
 
 /* The part owns the new, empty body, which is its last. */
@@ -107,10 +117,17 @@ ABS_API const char *abs_model_unit(const abs_model *model);
 /* The millimetres in "mm", "um", "cm", "m", "in" or "ft"; 0 for any other unit. */
 ABS_API double abs_unit_size(const char *unit);
 
-/* The abs_layer bits of what they hold. A mesh counts if every body with faces has one, and
- * tetrahedra if every body with solids has. */
+/* The abs_layer bits of what they hold. A B-rep counts if any body has one, a mesh if every body
+ * with faces has one, and tetrahedra if every body with solids has. */
 ABS_API unsigned abs_model_layers(const abs_model *model);
 ABS_API unsigned abs_part_layers(const abs_part *part);
+
+/* The range of all parts. */
+static inline abs_range abs_all_parts(const abs_model *model)
+{
+    const abs_range all = {0, model->parts.count};
+    return all;
+}
 
 /* The first cloud that has points, or NULL. Its columns are those of all. */
 ABS_API const abs_cloud *abs_model_first_cloud(const abs_model *model);

@@ -83,7 +83,9 @@ typedef struct abs_stage {
     unsigned flags;
 
     /* abs_layer bits. Missing layers are made by the best filter. A reader that makes no B-rep
-     * says what it makes instead. */
+     * says what it makes instead. Beside B-reps a model may have bodies that are only a mesh. A
+     * writer that needs a B-rep gets a copy without those, and the core warns; a filter sees all.
+     */
     unsigned needs, makes;
     const char *attachment; /* the kind of abs_attachment that a filter needs, or NULL */
 
