@@ -16,6 +16,7 @@ from scipy.spatial.transform import Rotation
 from batches import contents, read_report, statuses
 from helpers import (
     FIXTURES,
+    SOURCE,
     convert,
     needs,
     refusal,
@@ -405,3 +406,10 @@ def test_a_cone_is_shaded_alike_up_to_its_tip():
     picture = succeed("-o", options, "-O", "-", saved(sequence([PRIMITIVES[3][0]])))
     middle = np.asarray(Image.open(io.BytesIO(picture)).convert("L"))[35:170, 100]
     assert np.ptp(middle) <= 4
+
+
+def test_a_sequence_of_the_first_release_builds_the_same_solid():
+    stored = SOURCE / "tests/data/sequence-0.1.0.json"
+    found = report(stored)
+    assert (found["volume"], found["counts"]["faces"]) == (pytest.approx(23064627.8348), 28)
+    assert json.loads(succeed("-o", "seq", "-O", "-", stored)) == json.loads(stored.read_text())

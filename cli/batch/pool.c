@@ -162,8 +162,10 @@ static const char *take_text(char *copy, char *shared, size_t size)
 static void finish(seat *s, const char *cause, const char *stage)
 {
     char reader[sizeof s->desk->reader], declined[sizeof s->desk->declined];
-    s->result.reader = take_text(reader, s->desk->reader, sizeof reader);
-    s->result.declined = take_text(declined, s->desk->declined, sizeof declined);
+    if (s->desk) {
+        s->result.reader = take_text(reader, s->desk->reader, sizeof reader);
+        s->result.declined = take_text(declined, s->desk->declined, sizeof declined);
+    }
     s->result.input = ticket_text(&s->task.ticket, TICKET_TITLE);
     s->result.status = cause ? INPUT_FAILED : INPUT_OK;
     s->result.cause = cause;
