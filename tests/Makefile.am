@@ -64,6 +64,7 @@ EXTRA_DIST += \
     tests/pytest_to_tap.py \
     tests/requirements.txt \
     tests/run-python \
+    tests/step_files.py \
     tests/test_python_package.py \
     tests/tools
 
