@@ -15,7 +15,7 @@ static ABS_PRINTF(4, 0) void set_fault(step_decoder *decoder, abs_status status,
     if (!step_ok(decoder))
         return;
     int length = 0;
-    if (entity != ABS_NONE)
+    if (entity != ABS_NONE && !decoder->is_terse)
         length = snprintf(decoder->fault, sizeof decoder->fault, "%s ",
                           step_locate(decoder->file, entity).text);
     vsnprintf(decoder->fault + length, sizeof decoder->fault - (size_t)length, format, arguments);

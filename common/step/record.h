@@ -28,6 +28,7 @@ typedef struct {
     abs_status status; /* ABS_FAILED for a broken file, ABS_DECLINED for one that is too hard */
     char fault[320];
     step_arena *arena;
+    bool is_terse; /* faults go without id and line, which take time to find */
 } step_decoder;
 
 /* The parameters of an entity, or the items of a list in it. */
