@@ -9,7 +9,6 @@
 
 typedef struct {
     abs_soup *soup;
-    abs_part *part;
     bool weld;
     uint32_t *first_polygons, *next_polygons; /* lists by the index of their group */
     uint32_t *local;                          /* one more than each vertex's number in its object */
@@ -126,63 +125,85 @@ static bool add_shells(abs_body *body, const bool *closed)
            abs_body_shell_loose_faces(body);
 }
 
-static bool add_body(builder *b, abs_range groups)
+static bool fill_body(builder *b, abs_range groups, abs_body *body)
 {
-    const char *name = b->soup->objects.items[b->soup->groups.items[groups.first]->object];
-    abs_body *body = abs_part_add_body(b->part, name);
     loose_mesh loose = {.soup = b->soup};
     bool *closed = calloc((size_t)groups.count + 1, sizeof *closed);
-    bool whole = body && closed && add_faces(b, groups, body, &loose.facets) &&
-                 take_vertices(b, &loose) &&
-                 abs_weld_loose_mesh(&loose, b->weld, groups.count, closed) &&
-                 abs_make_patches(&loose, groups.count, &body->mesh) && add_shells(body, closed);
-    if (whole && loose.facets.count == 0) {
-        abs_body_free(b->part->bodies.items[--b->part->bodies.count]);
-    } else if (whole) {
-        whole = abs_part_add_instance(b->part, b->part->bodies.count - 1, NULL);
-        b->inside_out |= enclosed_volume(&loose, closed) < 0;
-    }
+    const bool whole =
+        closed && add_faces(b, groups, body, &loose.facets) && take_vertices(b, &loose) &&
+        abs_weld_loose_mesh(&loose, b->weld, groups.count, closed) &&
+        abs_make_patches(&loose, groups.count, &body->mesh) && add_shells(body, closed);
+    b->inside_out |= whole && enclosed_volume(&loose, closed) < 0;
     free(closed);
     free(loose.facets.items);
     free(loose.vertices.items);
     return whole;
 }
 
-static bool add_bodies(builder *b)
+static bool add_body(builder *b, abs_range groups, abs_part *part)
 {
-    abs_soup *soup = b->soup;
-    group **groups = soup->groups.items;
+    const char *name = b->soup->objects.items[b->soup->groups.items[groups.first]->object];
+    abs_body *body = abs_part_add_body(part, name);
+    if (!body || !fill_body(b, groups, body))
+        return false;
+    if (body->mesh.triangles.count > 0)
+        return abs_part_add_instance(part, part->bodies.count - 1, NULL);
+    abs_body_free(part->bodies.items[--part->bodies.count]);
+    return true;
+}
+
+/* The soup has polygons. The caller ends the builder whatever the result. */
+static bool begin_builder(builder *b, abs_soup *soup, bool weld)
+{
+    *b = (builder){soup, weld, calloc(soup->groups.count, sizeof *b->first_polygons),
+                   calloc(soup->polygons.count, sizeof *b->next_polygons),
+                   .local = calloc(soup->vertices.count, sizeof *b->local)};
+    if (!b->first_polygons || !b->next_polygons || !b->local)
+        return false;
     memset(b->first_polygons, 0xff, soup->groups.count * sizeof *b->first_polygons);
     for (uint32_t i = soup->polygons.count; i-- > 0;) {
         b->next_polygons[i] = b->first_polygons[soup->polygons.items[i].group];
         b->first_polygons[soup->polygons.items[i].group] = i;
     }
-    qsort(groups, soup->groups.count, sizeof(group *), in_face_order);
-    for (uint32_t first = 0, end = 0; first < soup->groups.count; first = end) {
-        while (end < soup->groups.count && groups[end]->object == groups[first]->object)
-            end++;
-        if (!add_body(b, (abs_range){first, end - first}))
-            return false;
-    }
+    qsort(soup->groups.items, soup->groups.count, sizeof(group *), in_face_order);
     return true;
+}
+
+static void end_builder(builder *b)
+{
+    free(b->first_polygons);
+    free(b->next_polygons);
+    free(b->local);
 }
 
 bool abs_make_bodies(abs_job *job, abs_soup *soup, abs_part *part)
 {
-    builder b = {soup,
-                 part,
-                 abs_job_flag(job, "weld"),
-                 calloc(soup->groups.count, sizeof *b.first_polygons),
-                 calloc(soup->polygons.count, sizeof *b.next_polygons),
-                 .local = calloc(soup->vertices.count, sizeof *b.local)};
-    const bool whole = b.first_polygons && b.next_polygons && b.local && add_bodies(&b);
+    builder b;
+    group *const *groups = soup->groups.items;
+    bool whole = begin_builder(&b, soup, abs_job_flag(job, "weld"));
+    for (uint32_t first = 0, end = 0; whole && first < soup->groups.count; first = end) {
+        while (end < soup->groups.count && groups[end]->object == groups[first]->object)
+            end++;
+        whole = add_body(&b, (abs_range){first, end - first}, part);
+    }
     if (b.inside_out)
         abs_job_warn(
             job, "the mesh is inside out: its normals point inwards, and its volume is negative");
     if (b.mottled)
         abs_job_warn(job, "the colours of vertices are dropped where they vary within a face");
-    free(b.first_polygons);
-    free(b.next_polygons);
-    free(b.local);
+    end_builder(&b);
+    return whole;
+}
+
+bool abs_soup_make_body(abs_soup *soup, abs_body *body, bool *inside_out)
+{
+    *inside_out = false;
+    if (soup->failed || soup->polygons.count == 0)
+        return !soup->failed;
+    builder b;
+    const bool whole =
+        begin_builder(&b, soup, true) && fill_body(&b, (abs_range){0, soup->groups.count}, body);
+    *inside_out = b.inside_out;
+    end_builder(&b);
     return whole;
 }

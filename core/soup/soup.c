@@ -107,6 +107,21 @@ static void clear(abs_soup *soup)
     abs_strings_clear(&soup->objects);
 }
 
+abs_soup *abs_soup_new(void)
+{
+    abs_soup *soup = calloc(1, sizeof *soup);
+    if (soup)
+        abs_soup_begin_object(soup, NULL);
+    return soup;
+}
+
+void abs_soup_free(abs_soup *soup)
+{
+    if (soup)
+        clear(soup);
+    free(soup);
+}
+
 static abs_status check_polygons(abs_job *job, const abs_soup *soup)
 {
     for (uint32_t i = 0; i < soup->polygons.count; i++) {

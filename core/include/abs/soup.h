@@ -51,6 +51,14 @@ typedef abs_status abs_soup_parser(abs_job *job, const abs_input *input, abs_sou
 ABS_API abs_status abs_soup_read(abs_job *job, const abs_input *input, const char *format,
                                  abs_soup_parser *parse, abs_model *model);
 
+/* For a reader whose files hold more than meshes. NULL without memory; freeing accepts NULL. */
+ABS_API abs_soup *abs_soup_new(void);
+ABS_API void abs_soup_free(abs_soup *soup);
+
+/* Fills an empty body from a soup of one object, whose vertices exist and are finite. Borders are
+ * welded. Tells whether its solid is inside out, and returns false without memory. */
+ABS_API bool abs_soup_make_body(abs_soup *soup, abs_body *body, bool *inside_out);
+
 ABS_END_DECLS
 
 #endif

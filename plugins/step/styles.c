@@ -1,0 +1,173 @@
+/* Gives the entities of shapes their colours, and marks those that are invisible. */
+#include "reader.h"
+
+/* A representation or model with a single item has that item's shape, and so styles the item. */
+static uint32_t bearer_of(const step_source *source, uint32_t entity)
+{
+    const uint32_t index = step_known_shape(source, entity);
+    const step_shape *shape = index == ABS_NONE ? NULL : &source->reader->shapes.items[index];
+    return shape && shape->source == source && shape->entity != ABS_NONE ? shape->entity : entity;
+}
+
+static void hide(step_source *source, uint32_t entity)
+{
+    step_set(source, bearer_of(source, entity), STEP_IS_INVISIBLE);
+    source->hides_faces |= step_is(source, entity, STEP_IS_MEMBER);
+}
+
+/* Takes the items of an invisibility or of a layer. */
+static void hide_all(step_source *source, const step_record *items, bool in_layer)
+{
+    for (uint32_t i = 0; i < items->count; i++) {
+        const uint32_t item = step_reference_if_any(items, i);
+        step_forgive(&source->decoder);
+        step_attempt(&source->decoder);
+        if (!in_layer && step_type_in(source, item) == STEP_PRESENTATION_LAYER_ASSIGNMENT &&
+            !step_is(source, item, STEP_IS_INVISIBLE)) {
+            const step_record layer = step_decode(&source->decoder, item);
+            const step_record assigned = step_list_if_any(&layer, 2);
+            hide_all(source, &assigned, true);
+        }
+        hide(source, item);
+    }
+}
+
+static void apply_invisibility(step_source *source, uint32_t entity)
+{
+    const step_record record = step_decode_part(&source->decoder, entity, STEP_INVISIBILITY, 0);
+    const step_record items = step_list_if_any(&record, 0);
+    /* As a complex instance it depends on a context, such as one view. */
+    if (!source->file.entities.items[entity].complex)
+        hide_all(source, &items, false);
+}
+
+/* The one occurrence that styles are meant for, or ABS_NONE if they are meant for all. */
+static uint32_t context_of(const step_source *source, const step_record *styles)
+{
+    uint32_t occurrence = ABS_NONE;
+    for (uint32_t i = 0; occurrence == ABS_NONE && i < styles->count; i++) {
+        const uint32_t style = step_reference_if_any(styles, i);
+        if (step_type_in(source, style) != STEP_PRESENTATION_STYLE_BY_CONTEXT)
+            continue;
+        const step_record record = step_decode(styles->decoder, style);
+        occurrence = step_first_link(&source->links, STEP_LINK_OCCURRENCE,
+                                     step_reference_if_any(&record, 1));
+    }
+    return occurrence;
+}
+
+static void color_curves(step_source *source, const step_shape *shape, abs_color color)
+{
+    const step_reader *reader = source->reader;
+    for (uint32_t i = 0; shape->source == source && i < shape->children.count; i++) {
+        const uint32_t child = step_child(reader, shape, i);
+        if (shape->kind == STEP_SHAPE_BODY)
+            source->colors[child] = color;
+        else if (shape->kind == STEP_SHAPE_GROUP)
+            color_curves(source, &reader->shapes.items[child], color);
+    }
+}
+
+static void color_item(step_source *source, uint32_t item, const step_record *styles,
+                       bool is_overriding)
+{
+    const uint32_t index = step_known_shape(source, item);
+    const step_shape *shape = index == ABS_NONE ? NULL : &source->reader->shapes.items[index];
+    const bool is_edge = STEP_IS_AMONG(step_type_in(source, item), EDGE_CURVE, SEAM_EDGE);
+    if (!shape && !is_edge && !step_is(source, item, STEP_IS_MEMBER))
+        return;
+    const bool of_curves = shape ? shape->faces == 0 : is_edge;
+    const abs_color color = step_read_color(styles, of_curves);
+    if (!step_is_color(color))
+        return;
+    source->colors[bearer_of(source, item)] = color;
+    if (shape && of_curves)
+        color_curves(source, shape, color);
+    if (shape && shape->kind == STEP_SHAPE_USE && is_overriding)
+        step_set(source, item, STEP_IS_OVERRIDING);
+}
+
+/* Of its contexts, those count that stand for an occurrence or are a mapped item. */
+static void add_override(step_source *source, const step_record *record, step_override override)
+{
+    step_decoder *decoder = &source->decoder;
+    const step_record own = step_part(record, STEP_CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM, 4);
+    const step_record contexts = step_list_if_any(&own, 0);
+    override.contexts.first = source->contexts.count;
+    for (uint32_t i = 0; i < contexts.count; i++) {
+        const uint32_t context = step_reference_if_any(&contexts, i);
+        const step_type type = step_type_in(source, context);
+        if (type == STEP_MAPPED_ITEM || type == STEP_NEXT_ASSEMBLY_USAGE_OCCURRENCE)
+            step_push(decoder, &source->contexts, context);
+        else if (!STEP_IS_SHAPE_REPRESENTATION(type))
+            step_push(decoder, &source->contexts,
+                      step_first_link(&source->links, STEP_LINK_OCCURRENCE, context));
+    }
+    override.contexts.count = source->contexts.count - override.contexts.first;
+    if (!step_ok(decoder) || !ABS_EXTEND(source->overrides, &override, 1))
+        return;
+    /* The one with more contexts is the more particular, and ranks later. */
+    for (uint32_t i = override.contexts.first; i < source->contexts.count; i++)
+        step_add_link(decoder, &source->override_links,
+                      (step_link){STEP_LINK_OVERRIDE, source->contexts.items[i],
+                                  override.contexts.count, source->overrides.count - 1});
+}
+
+static void apply_style(step_source *source, uint32_t entity)
+{
+    const step_record record = step_decode(&source->decoder, entity);
+    const step_record own = step_part(&record, STEP_STYLED_ITEM, 1);
+    const step_record styles = step_list_if_any(&own, 0);
+    const uint32_t item = step_reference_if_any(&own, 1);
+    const bool hides = step_is(source, entity, STEP_IS_INVISIBLE);
+    if (record.type == STEP_CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM) {
+        add_override(source, &record,
+                     (step_override){.item = bearer_of(source, item),
+                                     .color = step_read_color(&styles, false),
+                                     .hides = hides});
+        return;
+    }
+    const uint32_t occurrence = context_of(source, &styles);
+    if (hides)
+        hide(source, occurrence != ABS_NONE ? occurrence : item);
+    if (occurrence == ABS_NONE) {
+        color_item(source, item, &styles, record.type == STEP_OVER_RIDING_STYLED_ITEM);
+        return;
+    }
+    const abs_color color = step_read_color(&styles, false);
+    if (step_is_color(color))
+        source->colors[occurrence] = color;
+}
+
+static void apply_each(step_source *source, step_type first, step_type last,
+                       void (*apply)(step_source *source, uint32_t entity))
+{
+    const size_t mark = step_mark(&source->decoder);
+    for (uint32_t i = 0; i < source->file.entities.count; i++) {
+        if (step_type_in(source, i) < first || step_type_in(source, i) > last)
+            continue;
+        step_attempt(&source->decoder);
+        apply(source, i);
+        step_forgive(&source->decoder);
+        step_rewind(&source->decoder, mark);
+    }
+}
+
+void step_apply_styles(step_source *source)
+{
+    if (!step_ok(&source->decoder))
+        return;
+    apply_each(source, STEP_INVISIBILITY, STEP_INVISIBILITY, apply_invisibility);
+    apply_each(source, STEP_ANNOTATION_OCCURRENCE, STEP_STYLED_ITEM, apply_style);
+    apply_each(source, STEP_OVER_RIDING_STYLED_ITEM, STEP_CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM,
+               apply_style);
+    step_sort_links(&source->override_links);
+}
+
+bool step_is_invisible(const step_reader *reader, const step_shape *shape)
+{
+    const uint32_t occurrence =
+        shape->kind == STEP_SHAPE_USE ? reader->uses.items[shape->index].occurrence : ABS_NONE;
+    return step_is(shape->source, shape->entity, STEP_IS_INVISIBLE) ||
+           step_is(shape->source, occurrence, STEP_IS_INVISIBLE);
+}
