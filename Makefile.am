@@ -19,6 +19,8 @@ include core/Makefile.am
 include common/step/Makefile.am
 include cli/Makefile.am
 include plugins/Makefile.am
+include plugins/step/brep/Makefile.am
+include plugins/step/Makefile.am
 include plugins/occt/tools/Makefile.am
 include python/Makefile.am
 include bench/Makefile.am

@@ -1,0 +1,172 @@
+/* Which contour of a face is the outer one, and whether the others are holes in it. The file's
+ * FACE_OUTER_BOUND is too often missing or wrong to be of use. */
+#include "trace.h"
+
+static double box_area(const contour *c)
+{
+    return (c->box[1] - c->box[0]) * (c->box[3] - c->box[2]);
+}
+
+typedef enum { OUTSIDE, ON_BORDER, INSIDE } place;
+
+/* By the even-odd rule. A point that a lens or `slack` could bring to the other side is on the
+ * border. */
+static place locate(const tracer *t, const contour *c, const double p[2], double slack)
+{
+    const abs_range range = trace_points_of(t, c);
+    const polygon_point *points = t->polygon.items + range.first;
+    bool inside = false;
+    for (uint32_t i = 0; i < range.count; i++) {
+        const double *from = points[i ? i - 1 : range.count - 1].uv, *to = points[i].uv;
+        const double way[2] = {to[0] - from[0], to[1] - from[1]},
+                     arm[2] = {p[0] - from[0], p[1] - from[1]};
+        const double left = way[0] * arm[1] - way[1] * arm[0];
+        inside ^= (from[1] > p[1]) != (to[1] > p[1]) && (left > 0) == (way[1] > 0);
+        const double square = way[0] * way[0] + way[1] * way[1],
+                     along = way[0] * arm[0] + way[1] * arm[1];
+        if (along >= 0 && along <= square && square > 0 &&
+            fabs(left) <= 3 * fabs(points[i].lens) + slack * sqrt(square))
+            return ON_BORDER;
+    }
+    return inside ? INSIDE : OUTSIDE;
+}
+
+/* Where a contour lies that is moved `by`, as far as a few of its points tell. */
+static place locate_contour(const tracer *t, const contour *inner, const double by[2],
+                            const contour *outer)
+{
+    enum { TRIES = 5 };
+    const double *box = outer->box;
+    const double slack = 1e-6 * lesser(box[1] - box[0], box[3] - box[2]);
+    for (size_t k = 0; k < 4; k++) {
+        const double beyond = (k % 2 ? 1 : -1) * (inner->box[k] + by[k / 2] - box[k]);
+        if (beyond > 1e-2 * (box[k | 1] - box[k & 2]))
+            return OUTSIDE;
+    }
+    const abs_range range = trace_points_of(t, inner);
+    place found = ON_BORDER;
+    for (uint32_t i = 0; i < TRIES && found == ON_BORDER; i++) {
+        const double *uv =
+            t->polygon.items[range.first + (1 + (size_t)i * range.count / TRIES) % range.count].uv;
+        found = locate(t, outer, (double[2]){uv[0] + by[0], uv[1] + by[1]}, slack);
+    }
+    return found;
+}
+
+/* An outer loop may cover several periods, as on a thread, and a hole lies in only one of them. */
+static bool move_into(tracer *t, contour *hole, const contour *outer)
+{
+    enum { MAX_PERIODS = 200 };
+    double first[2], by[2];
+    int counts[2];
+    for (int axis = 0; axis < 2; axis++) {
+        const double period = t->chart.period[axis], *range = outer->box + 2 * axis;
+        const double middle = (hole->box[2 * axis] + hole->box[2 * axis + 1]) / 2;
+        first[axis] = chart_shift(&t->chart, axis, middle, range[0] + period / 2);
+        counts[axis] =
+            period > 0 ? 1 + (int)lesser((range[1] - range[0]) / period, MAX_PERIODS) : 1;
+    }
+    for (int i = 0; i < counts[0] * counts[1]; i++) {
+        const int turns[2] = {i % counts[0], i / counts[0]};
+        for (int axis = 0; axis < 2; axis++)
+            by[axis] = first[axis] + turns[axis] * t->chart.period[axis];
+        if (locate_contour(t, hole, by, outer) != OUTSIDE) {
+            trace_shift_contour(t, hole, by);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The area that the gaps of a contour could account for. */
+static double area_noise(const tracer *t, const contour *c)
+{
+    double speeds[2][3] = {{1}, {1}},
+           uv[2] = {(c->box[0] + c->box[1]) / 2, (c->box[2] + c->box[3]) / 2};
+    double gap = 0;
+    if (t->chart.evaluator)
+        chart_evaluate(&t->chart, uv, 1, &(abs_surface_values){.du = speeds[0], .dv = speeds[1]});
+    for (uint32_t i = 0; i < c->arcs.count; i++) {
+        const draft_halfedge *use = &t->arcs.items[c->arcs.first + i].halfedge;
+        const double *ends =
+            use->edge == ABS_NONE ? (double[2]){0} : t->d->edges.items[use->edge].gaps;
+        gap = greater(use->gap + greater(ends[0], ends[1]), gap);
+    }
+    return 1e-6 * box_area(c) + gap * ((c->box[1] - c->box[0]) / norm(speeds[1]) +
+                                       (c->box[3] - c->box[2]) / norm(speeds[0]));
+}
+
+/* Whether it clearly runs the other way than it would as an outer loop (1) or a hole (-1). */
+static bool is_reversed(const tracer *t, const contour *c, double role)
+{
+    const double area = role * trace_sense(t) * c->area;
+    return area < 0 && -area > area_noise(t, c);
+}
+
+/* Whether the surface has no border, so that holes alone make a face of it. */
+static bool is_boundless(const chart *c)
+{
+    for (int axis = 0; axis < 2; axis++) {
+        int ends = 0;
+        for (int i = 0; i < c->pole_count; i++)
+            ends += c->poles[i].axis != axis;
+        if (c->period[axis] > 0 && (c->period[!axis] > 0 || ends >= 2))
+            return true;
+    }
+    return false;
+}
+
+static bool is_island(const tracer *t, const contour *c)
+{
+    for (uint32_t i = 0; i < t->contours.count; i++) {
+        const contour *other = &t->contours.items[i];
+        if (other != c && i != t->outer && locate_contour(t, c, (double[2]){0}, other) == INSIDE)
+            return true;
+    }
+    return false;
+}
+
+static void find_outer(tracer *t)
+{
+    t->outer = 0;
+    for (uint32_t i = 1; i < t->contours.count; i++)
+        if (box_area(&t->contours.items[i]) > box_area(&t->contours.items[t->outer]))
+            t->outer = i;
+}
+
+static void move_to_first_period(tracer *t, contour *c)
+{
+    double by[2] = {0};
+    for (size_t axis = 0; axis < 2; axis++)
+        if (t->chart.period[axis] > 0)
+            by[axis] =
+                chart_shift(&t->chart, (int)axis, (c->box[2 * axis] + c->box[2 * axis + 1]) / 2,
+                            t->chart.domain[2 * axis] + 0.499 * t->chart.period[axis]);
+    trace_shift_contour(t, c, by);
+}
+
+/* A loop that runs the wrong way is turned, as the kernel does. If the face's flag was at fault
+ * instead, the check of the shell finds that the neighbours disagree. */
+bool trace_nest(tracer *t)
+{
+    find_outer(t);
+    contour *contours = t->contours.items, *outer = &contours[t->outer];
+    if (is_reversed(t, outer, 1) && is_boundless(&t->chart)) {
+        t->lacks = LACKS_SEAM;
+        return true;
+    }
+    move_to_first_period(t, outer);
+    if (is_reversed(t, outer, 1))
+        trace_reverse_contour(t, outer);
+    for (contour *c = contours; c < contours + t->contours.count; c++)
+        if (c != outer && !move_into(t, c, outer))
+            return trace_decline(t, "in several pieces");
+    for (contour *c = contours; c < contours + t->contours.count; c++) {
+        if (c == outer || !is_reversed(t, c, -1))
+            continue;
+        if (is_island(t, c))
+            return trace_decline(t, "in several pieces");
+        trace_reverse_contour(t, c);
+    }
+    return step_ok(t->reader->decoder);
+}

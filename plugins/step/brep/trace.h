@@ -1,0 +1,146 @@
+/* Tracing a face: laying its loops out in the (u, v) plane of its surface. A function that returns
+ * false leaves its fault in the reader's decoder. */
+#ifndef STEP_BREP_TRACE_H
+#define STEP_BREP_TRACE_H
+
+#include "chart.h"
+#include "draft.h"
+
+/* Where an edge ends at a pole. */
+typedef struct {
+    const chart_pole *pole; /* or NULL */
+    int side;               /* 1 if the edge comes from below the pole's line, and else -1 */
+} pole_contact;
+
+/* A use of an edge in (u, v). Its two ends are in the order in which the loop passes them. */
+typedef struct {
+    draft_halfedge halfedge;
+    double ends[2][2];
+    pole_contact contacts[2];
+    abs_range points; /* in the polygon, both ends included */
+} arc;
+
+/* Between two of these, an arc is monotone in u and in v, and nearly a parabola. */
+typedef struct {
+    double uv[2], t;
+    double lens; /* the area between the arc and the chord that ends here; positive on its right */
+} polygon_point;
+
+/* A loop in (u, v). */
+typedef struct {
+    abs_range arcs;
+    int turns[2]; /* the periods between its start and its end */
+    bool backwards;
+    double box[4];
+    double area; /* positive if it runs counterclockwise */
+} contour;
+
+/* A foot of an edge's curve. */
+typedef struct {
+    double t;
+    foot at;
+} node;
+
+/* What a face lacks before its loops bound a region of the (u, v) plane. */
+typedef enum { LACKS_NOTHING, LACKS_LOOPS, LACKS_SEAM, LACKS_POLE_VERTEX } deficit;
+
+/* For one thread, and one face after another. It starts as {draft, reader}. */
+typedef struct {
+    draft *d;
+    const geometry_reader *reader;
+
+    draft_face *face;
+    step_surface surface;
+    chart chart;
+    bool forward;
+    double pole_tolerance; /* within which a vertex is at a pole */
+    double known_gap;      /* the largest that a search of the whole surface has confirmed */
+    uint32_t lone_vertex;  /* that is a loop by itself, or ABS_NONE */
+
+    ABS_ARRAY(arc) arcs;
+    ABS_ARRAY(contour) contours;
+    ABS_ARRAY(polygon_point) polygon;
+    uint32_t outer; /* in `contours` */
+
+    deficit lacks;
+    uint32_t crossing_edge; /* for LACKS_POLE_VERTEX: the edge that runs over a pole, and where */
+    double crossing;
+
+    /* Scratch space. */
+    ABS_ARRAY(node) nodes;
+    ABS_ARRAY(arc) spare_arcs;
+    ABS_ARRAY(uint64_t) keys;
+} tracer;
+
+#define TRACER_ADD(t, array, item)                                                                 \
+    (ABS_EXTEND((t)->array, item, 1) || step_out_of_memory((t)->reader->decoder))
+
+/* 1 if outer loops run counterclockwise, and else -1. */
+static inline double trace_sense(const tracer *t)
+{
+    return t->forward ? 1 : -1;
+}
+
+/* --- faces.c --- */
+
+/* Declines the face in hand. `reason` follows "is a face". */
+bool trace_decline(const tracer *t, const char *reason);
+
+/* Lays out the face in hand anew, as far as it gets before it finds what the face lacks. */
+bool trace_face(tracer *t);
+
+/* --- pcurves.c --- */
+
+/* Sets the 2D curve, gap, ends and contacts of an arc that has its edge and direction. `hint` is
+ * where it is expected to start, or NULL. */
+bool trace_project(tracer *t, const double hint[2], arc *a);
+
+void trace_shift_arc(const tracer *t, arc *a, const double by[2]);
+
+/* A line whose parameter starts at `first`. */
+abs_curve trace_line(const double from[2], const double to[2], double first);
+
+/* --- fit.c --- */
+
+/* As trace_project(), for any curve on any surface. */
+bool trace_fit(tracer *t, const double hint[2], arc *a);
+
+/* --- loops.c --- */
+
+/* Adds the contours of a loop, which are several if it touches itself. */
+bool trace_loop(tracer *t, const draft_loop *loop);
+
+/* --- polygon.c --- */
+
+/* Sets the points of a contour's arcs, and its box and area. */
+bool trace_polygon(tracer *t, contour *c);
+
+abs_range trace_points_of(const tracer *t, const contour *c);
+void trace_shift_contour(tracer *t, contour *c, const double by[2]);
+void trace_reverse_contour(tracer *t, contour *c);
+
+/* --- nesting.c --- */
+
+/* Finds the outer contour, and puts the holes into it. */
+bool trace_nest(tracer *t);
+
+/* --- flux.c --- */
+
+face_flux trace_flux(const tracer *t);
+
+/* --- What changes the draft, and so is for one thread at a time --- */
+
+/* seams.c: for LACKS_SEAM. */
+bool trace_add_seam(tracer *t);
+
+/* isocurves.c: for LACKS_LOOPS, the sides of the surface. */
+bool trace_add_sides(tracer *t);
+
+/* isocurves.c: the edge on which `axis` has `value`, or ABS_NONE. */
+uint32_t trace_add_isocurve(tracer *t, int axis, double value, const double range[2],
+                            const uint32_t vertices[2]);
+
+/* isocurves.c: a new vertex on the surface, or ABS_NONE. */
+uint32_t trace_add_vertex(tracer *t, int axis, double value, double other);
+
+#endif
