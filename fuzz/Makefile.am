@@ -54,20 +54,17 @@ fuzz_lathe_la_LIBADD = core/libabs.la
 fuzz_occt_la_SOURCES = \
     plugins/occt/iges_text.c \
     plugins/occt/plugin.c \
-    plugins/occt/step_text.c \
     plugins/occt/verify.c
 fuzz_occt_la_LDFLAGS = $(FUZZ_PLUGIN_LDFLAGS)
-fuzz_occt_la_LIBADD = core/libabs.la
+fuzz_occt_la_LIBADD = common/libstep.la core/libabs.la
 
 fuzz_occt_engine_la_SOURCES = \
     fuzz/occt_engine.c \
     fuzz/require.c \
     plugins/occt/iges_text.c \
-    plugins/occt/step_check.c \
-    plugins/occt/step_index.c \
-    plugins/occt/step_text.c
+    plugins/occt/step_copy.c
 fuzz_occt_engine_la_LDFLAGS = $(FUZZ_PLUGIN_LDFLAGS)
-fuzz_occt_engine_la_LIBADD = core/libabs.la
+fuzz_occt_engine_la_LIBADD = common/libstep.la core/libabs.la
 EXTRA_fuzz_occt_engine_la_DEPENDENCIES = fuzz/occt.la
 
 fuzzer: fuzz/fuzzer$(EXEEXT) fuzz/lathe.la fuzz/occt.engine.la \

@@ -2,8 +2,7 @@
  * kernel would be given. */
 #include "../plugins/occt/engine.h"
 #include "../plugins/occt/iges_text.h"
-#include "../plugins/occt/step_index.h"
-#include "../plugins/occt/step_text.h"
+#include "../plugins/occt/step_copy.h"
 #include "fuzz.h"
 
 #include <stdlib.h>
@@ -23,34 +22,32 @@ static void check_statements(const char *text, size_t size)
     REQUIRE(!in_string);
 }
 
-static void check_shapes_are_whole(const step_index *index)
+static void check_shapes_are_whole(const step_file *file)
 {
-    for (uint32_t i = 0; i < index->entities.count; i++) {
-        const step_entity *entity = &index->entities.items[i];
-        REQUIRE(entity->in_shape ? !entity->malformed : entity->kind != STEP_SHAPE);
-        for (uint32_t k = 0; entity->in_shape && k < entity->references.count; k++) {
-            const uint32_t id = index->references.items[entity->references.first + k];
-            const step_entity *below = step_index_find(index, id);
-            REQUIRE(below && below->id == id && below->in_shape);
-        }
+    abs_indices below = {0};
+    for (uint32_t i = 0; i < file->entities.count; i++) {
+        const step_entity *entity = &file->entities.items[i];
+        REQUIRE(entity->in_shape ? !entity->malformed : entity->type != STEP_SHAPE_REPRESENTATION);
+        REQUIRE(!entity->in_shape || step_references(file, i, &below));
     }
+    for (uint32_t i = 0; i < below.count; i++)
+        REQUIRE(file->entities.items[below.items[i]].in_shape);
+    free(below.items);
 }
 
 static abs_status prepare_step(abs_job *job, const abs_input *input)
 {
-    char *text = NULL;
-    size_t size = 0;
-    if (step_clean(job, input, &text, &size) != ABS_OK)
-        return ABS_FAILED;
-    check_statements(text, size);
-    step_index index = {0};
-    abs_status status = step_index_build(job, text, &index);
+    step_file file = {0};
+    step_copy copy = {0};
+    abs_status status = step_file_open(job, input, &file);
+    if (status == ABS_OK) {
+        check_shapes_are_whole(&file);
+        status = step_copy_make(job, &file, &copy);
+    }
     if (status == ABS_OK)
-        status = step_index_check(job, &index);
-    if (status == ABS_OK)
-        check_shapes_are_whole(&index);
-    step_index_clear(&index);
-    free(text);
+        check_statements(copy.text, copy.size);
+    step_copy_clear(&copy);
+    step_file_close(&file);
     return status;
 }
 

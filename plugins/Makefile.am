@@ -297,11 +297,10 @@ plugin_LTLIBRARIES += plugins/occt.la
 plugins_occt_la_SOURCES = \
     plugins/occt/iges_text.c \
     plugins/occt/plugin.c \
-    plugins/occt/step_text.c \
     plugins/occt/verify.c \
     plugins/occt/verify.h
 plugins_occt_la_LDFLAGS = $(PLUGIN_LDFLAGS)
-plugins_occt_la_LIBADD = core/libabs.la
+plugins_occt_la_LIBADD = common/libstep.la core/libabs.la
 
 if !HAVE_OCCT
 plugins_occt_la_CPPFLAGS = $(AM_CPPFLAGS) -DWITHOUT_OCCT
@@ -325,12 +324,9 @@ plugins_occt_engine_la_SOURCES = \
     plugins/occt/output_file.hpp \
     plugins/occt/products.hpp \
     plugins/occt/rebuild.hpp \
-    plugins/occt/step_check.c \
+    plugins/occt/step_copy.c \
+    plugins/occt/step_copy.h \
     plugins/occt/step_file.hpp \
-    plugins/occt/step_index.c \
-    plugins/occt/step_index.h \
-    plugins/occt/step_text.c \
-    plugins/occt/step_text.h \
     plugins/occt/support.hpp \
     plugins/occt/transfer.hpp
 OCCT_CXX_SOURCES = \
@@ -369,6 +365,6 @@ endif
 
 plugins_occt_engine_la_CPPFLAGS = $(AM_CPPFLAGS) $(OCCT_CPPFLAGS)
 plugins_occt_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
-plugins_occt_engine_la_LIBADD = core/libabs.la $(OCCT_LIBS)
+plugins_occt_engine_la_LIBADD = common/libstep.la core/libabs.la $(OCCT_LIBS)
 EXTRA_plugins_occt_engine_la_DEPENDENCIES = plugins/occt.la
 endif

@@ -25,6 +25,7 @@ PYTHON_TESTS = \
     tests/test_clouds.py \
     tests/test_measures.py \
     tests/test_input.py \
+    tests/test_step_text.py \
     tests/test_cli.py \
     tests/test_selection.py \
     tests/test_mixed.py \
@@ -78,6 +79,9 @@ tests_test_faces_LDADD = core/libabs.la
 tests_test_mesher_SOURCES = tests/test_mesher.c tests/damage.c tests/damage.h tests/solids.c tests/solids.h
 tests_test_mesher_LDADD = core/libabs.la
 tests_test_sink_LDADD = core/libabs.la
+C_TESTS += tests/test_step_index tests/test_step_record
+tests_test_step_index_LDADD = common/libstep.la core/libabs.la
+tests_test_step_record_LDADD = common/libstep.la core/libabs.la
 examples_adjacency_LDADD = core/libabs.la
 
 # Only with -rpath does Libtool make a shared library of what is not installed.

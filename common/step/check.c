@@ -196,6 +196,25 @@ static void warn_of_other_damage(const walk *w)
                      count, first);
 }
 
+/* Such as an entity that has lost its "#". False without memory. */
+static bool warn_of_stray_statements(const walk *w)
+{
+    step_buffer clean = {0};
+    uint32_t count = 0;
+    uint64_t first = 0;
+    bool ok = true;
+    for (uint32_t i = 0; ok && i < w->file->statements.count; i++) {
+        ok = step_clean_at(w->file, w->file->statements.items[i], &clean);
+        if (ok && clean.items[strcspn(clean.items, "=<'")] == '=' && count++ == 0)
+            first = w->file->statements.items[i];
+    }
+    free(clean.items);
+    if (ok && count > 0)
+        abs_job_warn(w->job, "statements that are no entities: %" PRIu32 " (first: line %zu)",
+                     count, step_line(w->file->text, first));
+    return ok || abs_job_out_of_memory(w->job) == ABS_OK;
+}
+
 abs_status step_check(abs_job *job, step_file *file, const step_reference_lists *references)
 {
     walk w = {.job = job,
@@ -205,7 +224,7 @@ abs_status step_check(abs_job *job, step_file *file, const step_reference_lists 
               .heights = calloc(file->entities.count, sizeof *w.heights)};
     if (!w.heights)
         return abs_job_out_of_memory(job);
-    const bool ok = check_shapes(&w) && check_assembly(&w);
+    const bool ok = check_shapes(&w) && check_assembly(&w) && warn_of_stray_statements(&w);
     if (ok)
         warn_of_other_damage(&w);
     free(w.heights);

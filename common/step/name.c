@@ -108,12 +108,14 @@ static bool take_directive(unescaper *u)
     } else if (in[1] == '\\') {
         code = '\\';
         u->in += 2;
+    } else {
+        return false;
     }
     put_code_point(u, code);
-    return u->in != in;
+    return true;
 }
 
-static void unescape(char *text)
+static void resolve_directives(char *text)
 {
     unescaper u = {text, text, 1};
     while (*u.in)
@@ -122,19 +124,20 @@ static void unescape(char *text)
     *u.out = '\0';
 }
 
-/* As UTF-8, on one line, and with single apostrophes. NULL without memory. */
-static char *copy_characters(const step_value *string)
+char *step_unescape(const char *text, size_t length)
 {
-    char *bytes = malloc((size_t)string->count + 1), *out = bytes;
+    char *bytes = malloc(length + 1), *out = bytes;
     if (!bytes)
         return NULL;
-    for (const char *c = string->text; c < string->text + string->count; c += 1 + (*c == '\''))
-        if (*c != '\n' && *c != '\r')
-            *out++ = (char)(step_is_blank(*c) ? ' ' : *c);
+    for (size_t i = 0; i < length; i += 1 + (text[i] == '\''))
+        if (text[i] != '\n' && text[i] != '\r')
+            *out++ = (char)(step_is_blank(text[i]) ? ' ' : text[i]);
     *out = '\0';
-    char *text = abs_text_to_utf8(bytes);
+    char *string = abs_text_to_utf8(bytes);
     free(bytes);
-    return text;
+    if (string)
+        resolve_directives(string);
+    return string;
 }
 
 static bool is_placeholder(const char *text, size_t length)
@@ -147,12 +150,11 @@ char *step_name(const step_record *record, uint32_t index)
     const step_value *string = step_untyped(record, index);
     if (!string || string->kind != STEP_VALUE_STRING || is_placeholder(string->text, string->count))
         return NULL;
-    char *text = copy_characters(string);
+    char *text = step_unescape(string->text, string->count);
     if (!text) {
         step_out_of_memory(record->decoder);
         return NULL;
     }
-    unescape(text);
     const char *first = text + strspn(text, " ");
     size_t length = strlen(first);
     while (length > 0 && first[length - 1] == ' ')

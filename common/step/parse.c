@@ -1,5 +1,6 @@
 /* The parser allows blanks between tokens and nothing else that cleaning would change. So it works
- * on the file's own bytes, and only where it fails there does it need the clean form. */
+ * on the file's own bytes, and only where it fails there does it need the clean form. On that, it
+ * also forgives the slips that OpenCASCADE forgives. */
 #include "step/parse.h"
 
 #include "step/number.h"
@@ -27,6 +28,7 @@ typedef struct {
     step_decoder *decoder;
     step_arena *arena;
     const char *end; /* of the text, which has a ";" before it */
+    bool is_clean;
 } parser;
 
 /* --- The arena --- */
@@ -157,18 +159,35 @@ static inline const char *parse_value(const parser *p, const char *at, int depth
     case '*':
         *value = (step_value){.kind = STEP_VALUE_NULL};
         return at + 1;
-    case '"': /* binary data, which nothing reads */
     case '.':
-        if (*at == '.' && step_is_digit(at[1]))
+        if (step_is_digit(at[1]))
             break;
         end = step_skip_keyword(at + 1);
-        return take_text(at, *end == *at ? end + 1 : NULL, STEP_VALUE_ENUMERATION, value);
+        return take_text(at, *end == '.' ? end + 1 : NULL, STEP_VALUE_ENUMERATION, value);
     default:
         if (step_is_capital(*at) || *at == '!')
             return parse_typed(p, at, depth, value);
     }
     *value = (step_value){.kind = STEP_VALUE_NUMBER};
     return step_read_number(at, &value->number);
+}
+
+/* In clean text, after parse_value() has stopped at `end`. */
+static const char *recover(const char *at, const char *end, step_value *value)
+{
+    if (end && (*end == ',' || *end == ')'))
+        return end;
+    *value = (step_value){.kind = STEP_VALUE_ENUMERATION, .text = at};
+    return at + strcspn(at, ",)(';");
+}
+
+static inline const char *parse_item(const parser *p, const char *at, int depth, bool is_part,
+                                     step_value *value)
+{
+    if (is_part)
+        return parse_typed(p, at, depth, value);
+    const char *end = parse_value(p, at, depth, value);
+    return p->is_clean ? recover(at, end, value) : end;
 }
 
 static inline step_value *push(const parser *p)
@@ -181,7 +200,8 @@ static inline step_value *push(const parser *p)
     return added;
 }
 
-/* From the opening parenthesis. No commas stand between the parts of a complex instance. */
+/* From the opening parenthesis. The parts of a complex instance need no commas. A last comma means
+ * nothing, unless a parameter may be missing after it. */
 static const char *parse_list(const parser *p, const char *at, int depth, bool of_parts,
                               step_value *list)
 {
@@ -189,17 +209,17 @@ static const char *parse_list(const parser *p, const char *at, int depth, bool o
     if (++depth > STEP_MAX_LIST_DEPTH)
         return NULL;
     at = step_skip_blanks(at + 1);
-    for (bool more = *at != ')'; more;) {
+    for (bool is_due = false; is_due || *at != ')';) {
         step_value value, *slot = NULL;
-        at = of_parts ? parse_typed(p, at, depth, &value) : parse_value(p, at, depth, &value);
-        if (!at || !(slot = push(p)))
+        if (!(at = parse_item(p, at, depth, of_parts, &value)) || !(slot = push(p)))
             return NULL;
         *slot = value;
         at = step_skip_blanks(at);
-        more = *at != ')';
-        if (more && !of_parts && *at++ != ',')
+        is_due = *at == ',' && depth == 1 && !of_parts;
+        if (*at == ',')
+            at = step_skip_blanks(at + 1);
+        else if (*at != ')' && !of_parts)
             return NULL;
-        at = step_skip_blanks(at);
     }
     const uint32_t count = p->arena->pending.count - first;
     step_value *items = allocate(p, count);
@@ -220,10 +240,9 @@ static bool parse_statement(const parser *p, const char *at, step_value *list)
 }
 
 /* Strings point into the text, so its clean form goes into the arena too. */
-static bool parse_cleaned(parser p, const char *at, step_value *list)
+static bool parse_cleaned(parser p, uint64_t offset, step_value *list)
 {
-    step_cursor cursor = {at, p.end, NULL};
-    if (!step_clean_statement(&cursor, &p.arena->clean))
+    if (!step_clean_at(p.decoder->file, offset, &p.arena->clean))
         return step_out_of_memory(p.decoder);
     const size_t size = (size_t)p.arena->clean.count + 1;
     char *copy = (char *)allocate(&p, size / sizeof(step_value) + 1);
@@ -231,6 +250,7 @@ static bool parse_cleaned(parser p, const char *at, step_value *list)
         return false;
     memcpy(copy, p.arena->clean.items, size);
     p.end = copy + size;
+    p.is_clean = true;
     return parse_statement(&p, copy, list);
 }
 
@@ -238,13 +258,12 @@ bool step_parse(step_decoder *decoder, uint64_t offset, step_value *list)
 {
     if (!decoder->arena && !(decoder->arena = calloc(1, sizeof *decoder->arena)))
         return step_out_of_memory(decoder);
-    const parser p = {decoder, decoder->arena, decoder->file->text + decoder->file->size};
-    const char *at = decoder->file->text + offset;
+    const parser p = {decoder, decoder->arena, decoder->file->text + decoder->file->size, false};
     const size_t mark = step_mark(decoder);
-    if (parse_statement(&p, at, list))
+    if (parse_statement(&p, decoder->file->text + offset, list))
         return true;
     step_rewind(decoder, mark);
-    return step_ok(decoder) && parse_cleaned(p, at, list);
+    return step_ok(decoder) && parse_cleaned(p, offset, list);
 }
 
 /* What follows the character `c`, if that is the next but for blanks. */

@@ -16,6 +16,13 @@ struct step_value {
     };
 };
 
+/* Writers put such things as bare words for names, which harms nothing until a value is needed. So
+ * what is no value counts as an enumeration value without a name. */
+static inline bool step_is_malformed(const step_value *value)
+{
+    return value->kind == STEP_VALUE_ENUMERATION && value->count == 0;
+}
+
 /* A parameter without the name of its defined type, if it has one. NULL past the last. */
 static inline const step_value *step_untyped(const step_record *record, uint32_t index)
 {

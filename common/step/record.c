@@ -53,20 +53,14 @@ void step_adopt_fault(step_decoder *decoder, const step_decoder *other)
     memcpy(decoder->fault, other->fault, sizeof decoder->fault);
 }
 
-static step_cursor cursor_at(const step_file *file, uint64_t offset)
-{
-    return (step_cursor){file->text + offset, file->text + file->size, NULL};
-}
-
 bool step_unexpected(const step_record *record, const char *wanted)
 {
     step_decoder *decoder = record->decoder;
     if (!step_ok(decoder) || record->entity == ABS_NONE)
         return step_fail(decoder, ABS_NONE, "lacks %s", wanted);
-    step_cursor cursor =
-        cursor_at(decoder->file, decoder->file->entities.items[record->entity].offset);
+    const step_file *file = decoder->file;
     step_buffer clean = {0};
-    if (!step_clean_statement(&cursor, &clean))
+    if (!step_clean_at(file, file->entities.items[record->entity].offset, &clean))
         step_out_of_memory(decoder);
     const char *equals = step_ok(decoder) ? strchr(clean.items, '=') : NULL;
     const char *name = equals ? equals + 1 : "(";
@@ -108,8 +102,7 @@ step_record step_decode_header(step_decoder *decoder, const char *name)
     step_value list = {0};
     step_buffer clean = {0};
     for (uint32_t i = 0; i < file->statements.count && step_ok(decoder); i++) {
-        step_cursor cursor = cursor_at(file, file->statements.items[i]);
-        if (!step_clean_statement(&cursor, &clean)) {
+        if (!step_clean_at(file, file->statements.items[i], &clean)) {
             step_out_of_memory(decoder);
         } else if (step_statement_is(&clean, name)) {
             if (!step_parse(decoder, file->statements.items[i], &list))
@@ -182,8 +175,10 @@ static inline const step_value *require(const step_record *record, uint32_t inde
     const step_value *value = step_untyped(record, index);
     if (value && value->kind == kind)
         return value;
-    step_fail(record->decoder, record->entity, "has %s where %s belongs",
-              names[value ? value->kind : STEP_VALUE_NULL], names[kind]);
+    const char *found = !value                     ? names[STEP_VALUE_NULL]
+                        : step_is_malformed(value) ? "a malformed value"
+                                                   : names[value->kind];
+    step_fail(record->decoder, record->entity, "has %s where %s belongs", found, names[kind]);
     return NULL;
 }
 

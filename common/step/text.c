@@ -150,6 +150,12 @@ bool step_clean_statement(step_cursor *cursor, step_buffer *clean)
     return true;
 }
 
+bool step_clean_at(const step_file *file, uint64_t offset, step_buffer *clean)
+{
+    step_cursor cursor = {file->text + offset, file->text + file->size, NULL};
+    return step_clean_statement(&cursor, clean);
+}
+
 bool step_statement_is(const step_buffer *clean, const char *keyword)
 {
     const size_t length = strlen(keyword);

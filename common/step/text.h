@@ -3,7 +3,7 @@
 #ifndef COMMON_STEP_TEXT_H
 #define COMMON_STEP_TEXT_H
 
-#include <abs/array.h>
+#include "step/file.h"
 
 #define STEP_START_MARK "ISO-10303-21"
 #define STEP_END_MARK "END-ISO-10303-21"
@@ -28,8 +28,14 @@ void step_skip_space(step_cursor *cursor);
  * within strings are doubled, and then ";" and a 0, which do not count. False without memory. */
 bool step_clean_statement(step_cursor *cursor, step_buffer *clean);
 
+/* The same for the statement at an offset. */
+bool step_clean_at(const step_file *file, uint64_t offset, step_buffer *clean);
+
 /* Whether a clean statement is this keyword, alone or with parameters. */
 bool step_statement_is(const step_buffer *clean, const char *keyword);
+
+/* What lies between a string's apostrophes, as UTF-8 from malloc(). NULL without memory. */
+char *step_unescape(const char *text, size_t length);
 
 /* From 1. */
 size_t step_line(const char *text, size_t offset);

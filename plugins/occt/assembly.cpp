@@ -4,7 +4,7 @@
 #include "bounds.hpp"
 #include "heal.hpp"
 #include "mesh.hpp"
-#include "step_index.h"
+#include "step/file.h"
 
 #include <BRep_Builder.hxx>
 #include <TopExp_Explorer.hxx>

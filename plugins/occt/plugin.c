@@ -1,22 +1,12 @@
 /* The stages that OpenCASCADE provides. Probing and help need only this file. */
 #include "engine.h"
 #include "iges_text.h"
-#include "step_text.h"
+#include "step/file.h"
 #include "verify.h"
 
 #include <string.h>
 
 enum { HEAD_SIZE = 16384 };
-
-static int probe_step(const abs_input *input)
-{
-    char head[HEAD_SIZE];
-    abs_input_head(input, head, sizeof head);
-    const char *start = step_find_start(head, strlen(head));
-    if (!start)
-        return ABS_PROBE_NO;
-    return start == head ? ABS_PROBE_YES : ABS_PROBE_MAYBE;
-}
 
 static int probe_iges(const abs_input *input)
 {
@@ -173,7 +163,7 @@ static const abs_stage step_reader = {
     .summary = "STEP (ISO 10303-21): AP203, AP214 and AP242",
     .extensions = "step|stp|p21|ste|stpz|stepz",
     .options = step_options,
-    .probe = probe_step,
+    .probe = step_probe,
     .read = read_step,
 };
 

@@ -3,7 +3,7 @@
 #include "products.hpp"
 
 #include "document.hpp"
-#include "step_index.h"
+#include "step/file.h"
 
 #include <BRep_Builder.hxx>
 #include <TopoDS_Iterator.hxx>

@@ -2,7 +2,6 @@
 #include "heal.hpp"
 #include "memory_stream.hpp"
 #include "step_file.hpp"
-#include "step_text.h"
 
 #include <BRep_Builder.hxx>
 #include <Interface_Static.hxx>
@@ -17,16 +16,6 @@ namespace occt
 namespace
 {
 
-// How many files may refer to one another in a chain.
-constexpr size_t maxReferenceDepth = 32;
-
-struct Index : step_index {
-    Index() : step_index() {}
-    ~Index() { step_index_clear(this); }
-    Index(const Index &) = delete;
-    Index &operator=(const Index &) = delete;
-};
-
 using OwnedInput = std::unique_ptr<abs_input, decltype(&abs_input_close)>;
 
 bool looksLikeStep(const std::string &name)
@@ -37,6 +26,16 @@ bool looksLikeStep(const std::string &name)
     });
 }
 
+void refuseOtherShapes(const StepFile &file)
+{
+    if (!file.idsOf({STEP_TESSELLATED_SOLID, STEP_TESSELLATED_SHELL, STEP_TRIANGULATED_FACE,
+                     STEP_TESSELLATED_SHAPE_REPRESENTATION})
+             .empty())
+        throw Failure("has only tessellated geometry and no B-rep; export it with exact geometry");
+    if (!file.idsOf({STEP_FEA_MODEL_2D, STEP_FEA_MODEL_3D}).empty())
+        throw Failure("has only analysis data (AP209) and no B-rep");
+}
+
 class StepLoader
 {
 public:
@@ -45,8 +44,7 @@ public:
     std::vector<Root> load(const abs_input *input)
     {
         StepFile file;
-        Index index;
-        parse(input, file, index);
+        parse(input, file);
         transferRoots(job, file.reader);
         file.process = file.reader.WS()->TransferReader()->TransientProcess();
         if (file.process.IsNull())
@@ -56,8 +54,7 @@ public:
             describeSource(file, document);
 
         std::vector<Root> roots = rootsOf(file);
-        if (const std::string loss = describeLoss(file, index, roots, document.labels);
-            !loss.empty())
+        if (const std::string loss = describeLoss(file, roots, document.labels); !loss.empty())
             abs_job_warn(job, "%s%s", place.c_str(), loss.c_str());
         chain.emplace_back(abs_input_origin(input) ? abs_input_origin(input) : "");
         for (const ExternalReference &reference : findExternalReferences(file))
@@ -74,25 +71,19 @@ private:
     std::string place;                               // "a.stp: " while that other file is read
     uint64_t bytesRead = 0;
 
-    void parse(const abs_input *input, StepFile &file, Index &index)
+    void parse(const abs_input *input, StepFile &file)
     {
         bytesRead += abs_input_size(input);
         if (bytesRead > abs_job_size_limit(job))
             check(job, abs_job_too_large(job));
-        char *text = nullptr;
-        size_t size = 0;
-        check(job, step_clean(job, input, &text, &size));
-        const OwnedText owner(text);
-        check(job, step_index_build(job, text, &index));
-        check(job, step_index_check(job, &index));
-        if (index.counts[STEP_FACE] == 0 && index.counts[STEP_TESSELLATION] > 0)
-            throw Failure(
-                "has only tessellated geometry and no B-rep; export it with exact geometry");
-        if (index.counts[STEP_FACE] == 0 && index.counts[STEP_ANALYSIS] > 0)
-            throw Failure("has only analysis data (AP209) and no B-rep");
+        check(job, step_file_open(job, input, &file.index));
+        if (file.faceIds().empty())
+            refuseOtherShapes(file);
+        check(job, step_copy_make(job, &file.index, &file.copy));
+        const OwnedText text(std::exchange(file.copy.text, nullptr));
 
         Interface_Static::SetIVal("read.step.tessellated", 0);
-        MemoryStream stream(text, size);
+        MemoryStream stream(text.get(), file.copy.size);
         if (file.reader.ReadStream("", stream) != IFSelect_RetDone)
             throw Failure("is damaged: OpenCASCADE cannot parse it");
         file.reader.SetSystemLengthUnit(1);
@@ -107,7 +98,8 @@ private:
             const TopoDS_Shape shape = file.shapeOf(entity);
             if (!shape.IsNull())
                 roots.push_back(
-                    {shape, productName(Handle(StepBasic_ProductDefinition)::DownCast(entity))});
+                    {shape,
+                     productName(file, Handle(StepBasic_ProductDefinition)::DownCast(entity))});
         }
         return roots;
     }
@@ -117,8 +109,8 @@ private:
         const std::string path = abs_input_origin(input);
         if (std::find(chain.begin(), chain.end(), path) != chain.end())
             throw Failure("refers to the file '" + name + "' in a circle");
-        if (chain.size() >= maxReferenceDepth)
-            throw Failure("nests files more than " + std::to_string(maxReferenceDepth) + " deep");
+        if (chain.size() >= STEP_MAX_FILE_DEPTH)
+            throw Failure("nests files more than " + std::to_string(STEP_MAX_FILE_DEPTH) + " deep");
         if (const auto known = loaded.find(path); known != loaded.end())
             return known->second;
         const std::string outer = std::exchange(place, name + ": ");

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "document.hpp"
-#include "step_index.h"
+#include "step_copy.h"
 
 #include <Interface_EntityIterator.hxx>
 #include <Interface_Graph.hxx>
@@ -14,13 +14,50 @@
 #include <XSControl_TransferReader.hxx>
 #include <XSControl_WorkSession.hxx>
 
+#include <algorithm>
+#include <set>
+
 namespace occt
 {
 
 struct StepFile {
+    step_file index{};
+    step_copy copy{};
     STEPControl_Reader reader;
     Handle(StepData_StepModel) model;
     Handle(Transfer_TransientProcess) process;
+
+    StepFile() = default;
+    ~StepFile()
+    {
+        step_copy_clear(&copy);
+        step_file_close(&index);
+    }
+    StepFile(const StepFile &) = delete;
+    StepFile &operator=(const StepFile &) = delete;
+
+    // Like toName(), and right for strings of any length.
+    std::string nameOf(const Handle(TCollection_HAsciiString) & text) const
+    {
+        return text.IsNull() ? std::string()
+                             : toName(new TCollection_HAsciiString(
+                                   step_copy_restore(&copy, text->ToCString())));
+    }
+
+    // The ids of the entities of some types.
+    std::set<uint32_t> idsOf(std::initializer_list<step_type> types) const
+    {
+        std::set<uint32_t> ids;
+        for (uint32_t i = 0; i < index.entities.count; i++)
+            if (std::find(types.begin(), types.end(), step_type_of(&index, i)) != types.end())
+                ids.insert(index.entities.items[i].id);
+        return ids;
+    }
+
+    std::set<uint32_t> faceIds() const
+    {
+        return idsOf({STEP_FACE, STEP_FACE_SURFACE, STEP_ADVANCED_FACE});
+    }
 
     // Null if the entity did not become a shape.
     TopoDS_Shape shapeOf(const Handle(Standard_Transient) & entity) const
@@ -51,7 +88,8 @@ struct StepFile {
     }
 };
 
-std::string productName(const Handle(StepBasic_ProductDefinition) & definition);
+std::string productName(const StepFile &file,
+                        const Handle(StepBasic_ProductDefinition) & definition);
 
 // Records the names, colours and ids of the file's shapes, and its assembly structure.
 void labelShapes(const StepFile &file, Labels &labels);
@@ -61,8 +99,8 @@ void describeSource(StepFile &file, Document &document);
 
 // What the file declares and the kernel left out, as a warning; empty if there is nothing.
 // Fails if that is every face.
-std::string describeLoss(const StepFile &file, const step_index &index,
-                         const std::vector<Root> &roots, const Labels &labels);
+std::string describeLoss(const StepFile &file, const std::vector<Root> &roots,
+                         const Labels &labels);
 
 // A product whose shape is kept in another file.
 struct ExternalReference {

@@ -36,7 +36,7 @@ void labelItem(const StepFile &file, const Handle(StepRepr_RepresentationItem) &
 {
     for (TopExp_Explorer it(file.shapeOf(item), type); it.More(); it.Next()) {
         Label &label = labels.edit(it.Current());
-        label.name = toName(item->Name());
+        label.name = file.nameOf(item->Name());
         label.sourceId = file.model->IdentLabel(item);
     }
 }
@@ -54,10 +54,10 @@ void labelOccurrence(const StepFile &file, const Handle(Usage) & usage, Labels &
     Occurrence *occurrence = occurrenceOf(file, usage, labels);
     if (!occurrence)
         return;
-    occurrence->product = productName(usage->RelatedProductDefinition());
+    occurrence->product = productName(file, usage->RelatedProductDefinition());
     for (const auto &text : {usage->Name(), usage->Description(), usage->Id()})
         if (occurrence->name.empty())
-            occurrence->name = toName(text);
+            occurrence->name = file.nameOf(text);
 }
 
 // The one use of a product that a style is meant for, or null if it is meant for all.
@@ -145,15 +145,16 @@ Handle(Type) headerEntity(const StepFile &file)
 
 } // namespace
 
-std::string productName(const Handle(StepBasic_ProductDefinition) & definition)
+std::string productName(const StepFile &file,
+                        const Handle(StepBasic_ProductDefinition) & definition)
 {
     if (definition.IsNull() || definition->Formation().IsNull())
         return {};
     const Handle(StepBasic_Product) product = definition->Formation()->OfProduct();
     if (product.IsNull())
         return {};
-    const std::string name = toName(product->Name());
-    return name.empty() ? toName(product->Id()) : name;
+    const std::string name = file.nameOf(product->Name());
+    return name.empty() ? file.nameOf(product->Id()) : name;
 }
 
 void labelShapes(const StepFile &file, Labels &labels)
@@ -171,13 +172,13 @@ void labelShapes(const StepFile &file, Labels &labels)
 void describeSource(StepFile &file, Document &document)
 {
     if (const auto name = headerEntity<HeaderSection_FileName>(file)) {
-        const std::string system = toName(name->OriginatingSystem());
+        const std::string system = file.nameOf(name->OriginatingSystem());
         document.properties[ABS_PROPERTY_SYSTEM] =
-            system.empty() ? toName(name->PreprocessorVersion()) : system;
+            system.empty() ? file.nameOf(name->PreprocessorVersion()) : system;
     }
     const auto schema = headerEntity<HeaderSection_FileSchema>(file);
     if (!schema.IsNull() && schema->NbSchemaIdentifiers() > 0)
-        document.properties[ABS_PROPERTY_SCHEMA] = toName(schema->SchemaIdentifiersValue(1));
+        document.properties[ABS_PROPERTY_SCHEMA] = file.nameOf(schema->SchemaIdentifiersValue(1));
     document.properties[ABS_PROPERTY_SOURCE_UNIT] = lengthUnits(file);
 }
 

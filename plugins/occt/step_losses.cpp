@@ -39,35 +39,37 @@ struct BuiltFaces {
     }
 };
 
-Ids ofKind(const step_index &index, step_kind kind)
+bool isInShape(const step_file &index, uint32_t id)
 {
-    Ids ids;
-    for (uint32_t i = 0; i < index.entities.count; i++)
-        if (index.entities.items[i].kind == kind)
-            ids.insert(index.entities.items[i].id);
-    return ids;
+    const uint32_t entity = step_find(&index, id);
+    return entity != ABS_NONE && index.entities.items[entity].in_shape;
 }
 
-Ids referredToBy(const step_index &index, const Ids &users)
+Ids referredToBy(const step_file &index, const Ids &users)
 {
+    abs_indices entities{};
+    const bool ok = std::all_of(users.begin(), users.end(), [&](uint32_t id) {
+        return step_references(&index, step_find(&index, id), &entities);
+    });
+    const std::unique_ptr<uint32_t, Free> owner(entities.items);
+    allocated(ok);
     Ids ids;
-    for (const uint32_t id : users)
-        if (const step_entity *user = step_index_find(&index, id))
-            for (uint32_t k = 0; k < user->references.count; k++)
-                ids.insert(index.references.items[user->references.first + k]);
+    for (uint32_t i = 0; i < entities.count; i++)
+        ids.insert(index.entities.items[entities.items[i]].id);
     return ids;
 }
 
 // The faces that a shell lists. Other faces, and the shells of helper geometry, are not the model.
-Ids declaredFaces(const step_index &index)
+Ids declaredFaces(const StepFile &file)
 {
-    Ids shells = ofKind(index, STEP_SHELL), faces;
-    for (const uint32_t id :
-         referredToBy(index, referredToBy(index, ofKind(index, STEP_CONSTRUCTION))))
-        if (shells.count(id) && !step_index_find(&index, id)->in_shape)
+    const Ids helpers = file.idsOf({STEP_CONSTRUCTIVE_GEOMETRY_REPRESENTATION}),
+              all = file.faceIds();
+    Ids shells = file.idsOf({STEP_CONNECTED_FACE_SET, STEP_OPEN_SHELL, STEP_CLOSED_SHELL}), faces;
+    for (const uint32_t id : referredToBy(file.index, referredToBy(file.index, helpers)))
+        if (!isInShape(file.index, id))
             shells.erase(id);
-    for (const uint32_t id : referredToBy(index, shells))
-        if (const step_entity *face = step_index_find(&index, id); face && face->kind == STEP_FACE)
+    for (const uint32_t id : referredToBy(file.index, shells))
+        if (all.count(id))
             faces.insert(id);
     return faces;
 }
@@ -88,7 +90,7 @@ bool hasRealFailure(const Handle(Interface_Check) & check)
 }
 
 // The geometry that the kernel could not parse, and the topology that it could not build.
-Ids failedEntities(const StepFile &file, const step_index &index)
+Ids failedEntities(const StepFile &file)
 {
     Ids failed;
     for (int i = 1; i <= file.model->NbEntities(); i++) {
@@ -102,10 +104,8 @@ Ids failedEntities(const StepFile &file, const step_index &index)
             file.model->IsErrorEntity(i) && hasRealFailure(file.model->Check(i, true)) &&
             (isTopology || isAnyOf<StepGeom_Point, StepGeom_Direction, StepGeom_Placement,
                                    StepGeom_Curve, StepGeom_Surface>(entity));
-        const step_entity *declared =
-            unbuilt || unparsed ? step_index_find(&index, file.model->IdentLabel(entity)) : nullptr;
-        if (declared && declared->in_shape)
-            failed.insert(declared->id);
+        if ((unbuilt || unparsed) && isInShape(file.index, file.model->IdentLabel(entity)))
+            failed.insert(file.model->IdentLabel(entity));
     }
     return failed;
 }
@@ -117,13 +117,12 @@ std::string firstOf(const Ids &ids)
 
 } // namespace
 
-std::string describeLoss(const StepFile &file, const step_index &index,
-                         const std::vector<Root> &roots, const Labels &labels)
+std::string describeLoss(const StepFile &file, const std::vector<Root> &roots, const Labels &labels)
 {
     BuiltFaces built{labels};
     for (const Root &root : roots)
         built.add(root.shape);
-    Ids dropped = declaredFaces(index);
+    Ids dropped = declaredFaces(file);
     const std::string declared = std::to_string(dropped.size());
     if (!dropped.empty() && built.ids.empty())
         throw Failure("OpenCASCADE could build none of its " + declared + " faces");
@@ -132,7 +131,7 @@ std::string describeLoss(const StepFile &file, const step_index &index,
     if (!dropped.empty())
         return "faces that the kernel dropped: " + std::to_string(dropped.size()) + " of " +
                declared + firstOf(dropped);
-    const Ids failed = failedEntities(file, index);
+    const Ids failed = failedEntities(file);
     return failed.empty()
                ? ""
                : "entities that the kernel could not read: " + std::to_string(failed.size()) +
