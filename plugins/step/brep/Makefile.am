@@ -5,6 +5,7 @@ plugins_step_libbrep_la_SOURCES = \
     plugins/step/brep/chart.c \
     plugins/step/brep/chart.h \
     plugins/step/brep/copy.c \
+    plugins/step/brep/crossings.c \
     plugins/step/brep/curves.c \
     plugins/step/brep/draft.c \
     plugins/step/brep/draft.h \
@@ -13,6 +14,7 @@ plugins_step_libbrep_la_SOURCES = \
     plugins/step/brep/faces.c \
     plugins/step/brep/fit.c \
     plugins/step/brep/flux.c \
+    plugins/step/brep/folds.c \
     plugins/step/brep/geometry.h \
     plugins/step/brep/invert.c \
     plugins/step/brep/isocurves.c \

@@ -25,7 +25,7 @@ bool step_build_brep(step_decoder *decoder, const step_units *units, const abs_i
          brep_sew_solids(&d, &origins->sewn_solids) && brep_trace_faces(&d) &&
          brep_check_shells(&d) && brep_emit(&d, body, origins) &&
          is_valid(decoder, body, items->count ? items->items[0] : ABS_NONE) &&
-         brep_orient_solids(&d, body, origins);
+         brep_check_folds(&d, body) && brep_orient_solids(&d, body, origins);
     brep_clear_draft(&d);
     return ok;
 }

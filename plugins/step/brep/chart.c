@@ -220,6 +220,18 @@ void chart_close(chart *c)
     c->evaluator = NULL;
 }
 
+bool chart_is_boundless(const chart *c)
+{
+    for (int axis = 0; axis < 2; axis++) {
+        int ends = 0;
+        for (int i = 0; i < c->pole_count; i++)
+            ends += c->poles[i].axis != axis;
+        if (c->period[axis] > 0 && (c->period[!axis] > 0 || ends >= 2))
+            return true;
+    }
+    return false;
+}
+
 void chart_evaluate(const chart *c, double *uv, size_t n, const abs_surface_values *values)
 {
     for (int axis = 0; axis < 2 && !chart_is_analytic(c); axis++) {

@@ -49,6 +49,9 @@ static inline bool chart_is_analytic(const chart *c)
     return c->surface.type <= ABS_SURFACE_TORUS;
 }
 
+/* Whether the surface has no border, so that holes alone make a face of it. */
+bool chart_is_boundless(const chart *c);
+
 /* The whole periods that bring `value` nearest to `target`; 0 along an open axis. */
 static inline double chart_shift(const chart *c, int axis, double value, double target)
 {

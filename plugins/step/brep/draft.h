@@ -67,7 +67,10 @@ typedef struct {
     abs_range singularities; /* in the pool */
     uint32_t outer_loop;     /* counted within the face */
     bool forward;
+    bool rests_on_flag; /* whether `same_sense` alone says on which side of its loops it lies */
     face_flux flux;
+
+    uint32_t first_halfedge; /* in the body */
 } draft_face;
 
 typedef struct {
@@ -170,6 +173,9 @@ bool brep_check_shells(draft *d);
 
 /* emit.c: a solid that is not closed is left out, and its shells stay. */
 bool brep_emit(draft *d, abs_body *body, step_origins *origins);
+
+/* folds.c */
+bool brep_check_folds(draft *d, const abs_body *body);
 
 /* solids.c: turns each shell of a solid so that it faces out of the material. */
 bool brep_orient_solids(draft *d, abs_body *body, const step_origins *origins);

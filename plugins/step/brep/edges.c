@@ -213,7 +213,8 @@ static void read_curves(draft *d, const geometry_reader *reader, abs_range range
     }
 }
 
-/* Real files have gaps far beyond their uncertainty, so the limit is a share of the body's size. */
+/* Real files have gaps far beyond their uncertainty, so the limit follows the body's size. Small
+ * bodies often have those of a larger model, which are up to 0.02 mm. */
 static void set_gap_limit(draft *d)
 {
     double box[2][3] = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
@@ -227,8 +228,8 @@ static void set_gap_limit(draft *d)
         if (d->edges.items[i].curve.type != ABS_CURVE_BSPLINE ||
             d->edges.items[i].curve.spline.knots.closed)
             size = greater(d->edges.items[i].length / M_PI, size);
-    d->gap_limit =
-        greater(clamp(d->reader.units->uncertainty, 2e-3 * size, 1e-2 * size), PRECISION);
+    const double usual = greater(d->reader.units->uncertainty, 0.02);
+    d->gap_limit = greater(clamp(usual, 5e-3 * size, 5e-2 * size), PRECISION);
 }
 
 bool brep_read_curves(draft *d)

@@ -95,6 +95,7 @@ static bool add_face(emitter *e, draft_face *from)
     abs_surface surface = from->surface;
     memcpy(face.domain, surface.domain, sizeof face.domain);
     const draft_halfedge *uses = from->halfedges.items;
+    from->first_halfedge = body->halfedges.count;
     for (uint32_t i = 0, first = 0; i < from->halfedges.count; i++)
         if (uses[i].ends_loop) {
             if (!emit_loop(e, from->pool, uses + first, i + 1 - first))

@@ -17,7 +17,8 @@ static void clear_tracer(tracer *t)
 {
     chart_close(&t->chart);
     void *const arrays[] = {t->arcs.items,  t->contours.items,   t->polygon.items,
-                            t->nodes.items, t->spare_arcs.items, t->keys.items};
+                            t->nodes.items, t->spare_arcs.items, t->keys.items,
+                            t->boxes.items};
     for (size_t i = 0; i < ABS_COUNT_OF(arrays); i++)
         free(arrays[i]);
 }
@@ -148,6 +149,13 @@ static void set_domain(const tracer *t, double domain[4])
 static bool store_face(tracer *t)
 {
     draft_face *face = t->face;
+    uint32_t poles = 0;
+    for (uint32_t i = 0; i < t->contours.count; i++)
+        if (!trace_check_crossings(t, &t->contours.items[i]))
+            return false;
+    for (uint32_t i = 0; i < t->arcs.count; i++)
+        poles += t->arcs.items[i].halfedge.edge == ABS_NONE;
+    face->rests_on_flag |= poles > 1;
     face->pool = t->reader->pool;
     face->surface = t->chart.surface;
     face->forward = t->forward;
@@ -199,6 +207,7 @@ static bool complete_face(tracer *t, draft_face *face)
     for (int changes = 0; ok && t->lacks != LACKS_NOTHING; changes++) {
         if (changes == MAX_CHANGES || (changes > 8 && t->lacks != LACKS_POLE_VERTEX))
             return trace_decline(t, "whose loops do not close on its surface");
+        face->rests_on_flag |= t->lacks == LACKS_SEAM && chart_is_boundless(&t->chart);
         if (t->lacks == LACKS_POLE_VERTEX)
             ok = brep_split_edge(t->d, t->crossing_edge, t->crossing);
         else

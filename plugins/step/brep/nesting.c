@@ -103,19 +103,6 @@ static bool is_reversed(const tracer *t, const contour *c, double role)
     return area < 0 && -area > area_noise(t, c);
 }
 
-/* Whether the surface has no border, so that holes alone make a face of it. */
-static bool is_boundless(const chart *c)
-{
-    for (int axis = 0; axis < 2; axis++) {
-        int ends = 0;
-        for (int i = 0; i < c->pole_count; i++)
-            ends += c->poles[i].axis != axis;
-        if (c->period[axis] > 0 && (c->period[!axis] > 0 || ends >= 2))
-            return true;
-    }
-    return false;
-}
-
 static bool is_island(const tracer *t, const contour *c)
 {
     for (uint32_t i = 0; i < t->contours.count; i++) {
@@ -151,7 +138,7 @@ bool trace_nest(tracer *t)
 {
     find_outer(t);
     contour *contours = t->contours.items, *outer = &contours[t->outer];
-    if (is_reversed(t, outer, 1) && is_boundless(&t->chart)) {
+    if (is_reversed(t, outer, 1) && chart_is_boundless(&t->chart)) {
         t->lacks = LACKS_SEAM;
         return true;
     }

@@ -35,6 +35,10 @@ typedef struct {
     double area; /* positive if it runs counterclockwise */
 } contour;
 
+typedef struct {
+    double sides[4];
+} uv_box;
+
 /* A foot of an edge's curve. */
 typedef struct {
     double t;
@@ -70,6 +74,7 @@ typedef struct {
     ABS_ARRAY(node) nodes;
     ABS_ARRAY(arc) spare_arcs;
     ABS_ARRAY(uint64_t) keys;
+    ABS_ARRAY(uv_box) boxes;
 } tracer;
 
 #define TRACER_ADD(t, array, item)                                                                 \
@@ -123,6 +128,10 @@ void trace_reverse_contour(tracer *t, contour *c);
 
 /* Finds the outer contour, and puts the holes into it. */
 bool trace_nest(tracer *t);
+
+/* --- crossings.c --- */
+
+bool trace_check_crossings(tracer *t, const contour *c);
 
 /* --- flux.c --- */
 
