@@ -201,13 +201,25 @@ static void trace_range(draft *d, const geometry_reader *reader, abs_range range
     clear_tracer(&t);
 }
 
+/* A loop through a pole does not count: it is a ring only because of the face's flag. */
+static bool has_rings(const tracer *t)
+{
+    bool found = false;
+    for (uint32_t i = 0; i < t->contours.count; i++)
+        found |= t->contours.items[i].turns[0] != 0 || t->contours.items[i].turns[1] != 0;
+    for (uint32_t i = 0; i < t->arcs.count; i++)
+        found &= t->arcs.items[i].halfedge.edge != ABS_NONE;
+    return found;
+}
+
 static bool complete_face(tracer *t, draft_face *face)
 {
     bool ok = open_face(t, face) && trace_face(t);
     for (int changes = 0; ok && t->lacks != LACKS_NOTHING; changes++) {
         if (changes == MAX_CHANGES || (changes > 8 && t->lacks != LACKS_POLE_VERTEX))
             return trace_decline(t, "whose loops do not close on its surface");
-        face->rests_on_flag |= t->lacks == LACKS_SEAM && chart_is_boundless(&t->chart);
+        face->rests_on_flag |=
+            t->lacks == LACKS_SEAM && chart_is_boundless(&t->chart) && !has_rings(t);
         if (t->lacks == LACKS_POLE_VERTEX)
             ok = brep_split_edge(t->d, t->crossing_edge, t->crossing);
         else

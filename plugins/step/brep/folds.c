@@ -5,8 +5,8 @@
 
 #include <abs/shape.h>
 
-/* The cosine between the normals at an edge, below which the faces fold. */
-#define FOLDED (-0.99)
+/* The cosine between the normals at an edge, below which its faces fold. */
+#define FOLDED (-0.995)
 
 static bool folds_at(draft *d, abs_shape *shape, uint32_t halfedge)
 {

@@ -78,22 +78,38 @@ static bool move_into(tracer *t, contour *hole, const contour *outer)
     return false;
 }
 
+/* The sides of a contour's box, as lengths on the surface. */
+static void measure_box(const tracer *t, const contour *c, double sides[2])
+{
+    double speeds[2][3] = {{1}, {1}};
+    double uv[2] = {(c->box[0] + c->box[1]) / 2, (c->box[2] + c->box[3]) / 2};
+    if (t->chart.evaluator)
+        chart_evaluate(&t->chart, uv, 1, &(abs_surface_values){.du = speeds[0], .dv = speeds[1]});
+    for (size_t axis = 0; axis < 2; axis++)
+        sides[axis] = (c->box[2 * axis + 1] - c->box[2 * axis]) * norm(speeds[axis]);
+}
+
 /* The area that the gaps of a contour could account for. */
 static double area_noise(const tracer *t, const contour *c)
 {
-    double speeds[2][3] = {{1}, {1}},
-           uv[2] = {(c->box[0] + c->box[1]) / 2, (c->box[2] + c->box[3]) / 2};
-    double gap = 0;
-    if (t->chart.evaluator)
-        chart_evaluate(&t->chart, uv, 1, &(abs_surface_values){.du = speeds[0], .dv = speeds[1]});
-    for (uint32_t i = 0; i < c->arcs.count; i++) {
-        const draft_halfedge *use = &t->arcs.items[c->arcs.first + i].halfedge;
-        const double *ends =
-            use->edge == ABS_NONE ? (double[2]){0} : t->d->edges.items[use->edge].gaps;
-        gap = greater(use->gap + greater(ends[0], ends[1]), gap);
-    }
-    return 1e-6 * box_area(c) + gap * ((c->box[1] - c->box[0]) / norm(speeds[1]) +
-                                       (c->box[3] - c->box[2]) / norm(speeds[0]));
+    double sides[2], gap = 0;
+    measure_box(t, c, sides);
+    for (uint32_t i = 0; i < c->arcs.count; i++)
+        gap = greater(t->arcs.items[c->arcs.first + i].halfedge.gap, gap);
+    return box_area(c) * (1e-6 + gap / sides[0] + gap / sides[1]);
+}
+
+/* The kernel straightens a 2D curve that is within the uncertainty of a line. A face that is
+ * narrower than that then has no area, and may be turned over. */
+static bool is_sliver(const tracer *t, const contour *c)
+{
+    if (!t->chart.evaluator || trace_points_of(t, c).count == 2 * c->arcs.count)
+        return false;
+    double sides[2];
+    measure_box(t, c, sides);
+    const double uncertainty = t->reader->units->uncertainty;
+    return lesser(sides[0], sides[1]) < uncertainty &&
+           greater(sides[0], sides[1]) > 10 * uncertainty;
 }
 
 /* Whether it clearly runs the other way than it would as an outer loop (1) or a hole (-1). */
@@ -142,6 +158,8 @@ bool trace_nest(tracer *t)
         t->lacks = LACKS_SEAM;
         return true;
     }
+    if (is_sliver(t, outer))
+        return trace_decline(t, "that is narrower than the file's uncertainty");
     move_to_first_period(t, outer);
     if (is_reversed(t, outer, 1))
         trace_reverse_contour(t, outer);

@@ -20,13 +20,21 @@ typedef struct {
     bool opens; /* whether the face lies above */
 } crossing;
 
+/* Where a contour meets the line and turns back. */
+typedef struct {
+    double height;
+    bool of_ring;
+} touch;
+
 typedef struct {
     tracer *t;
     int axis; /* that is constant on the line */
     double value, slack;
     uint32_t first_new_vertex;
+    bool cuts_face; /* whether a line that was tried would have cut a piece off */
     ABS_ARRAY(station) stations;
     ABS_ARRAY(crossing) crossings;
+    ABS_ARRAY(touch) touches;
 } seam;
 
 static bool out_of_memory(const seam *s)
@@ -125,7 +133,7 @@ static bool is_better(const station *a, const station *b, bool opens)
     return opens ? a->height > b->height : a->height < b->height;
 }
 
-/* False also if the contour touches the line without crossing it. */
+/* False also if the contour lies all on the line. */
 static bool find_crossings(seam *s, const contour *c)
 {
     if (!list_stations(s, c))
@@ -141,9 +149,9 @@ static bool find_crossings(seam *s, const contour *c)
         uint32_t k = (i + 1) % count;
         for (; stations[k].step == 0; k = (k + 1) % count)
             found.at = is_better(&stations[k], &found.at, found.opens) ? stations[k] : found.at;
-        if (stations[k].step != stations[i].step)
-            return false;
-        if (!ABS_EXTEND(s->crossings, &found, 1))
+        const touch touched = {stations[i].height, c->turns[s->axis] != 0};
+        if (stations[k].step == stations[i].step ? !ABS_EXTEND(s->crossings, &found, 1)
+                                                 : !ABS_EXTEND(s->touches, &touched, 1))
             return out_of_memory(s);
     }
     return leaves;
@@ -187,9 +195,9 @@ static bool pair_crossings(seam *s)
     for (uint32_t i = 1; i < count; i++) {
         const double rise = list[i].at.height - list[i - 1].at.height;
         const uint32_t below = s->t->arcs.items[list[i - 1].at.arc].halfedge.vertex;
-        const bool touch = isnan(list[i].at.t) && isnan(list[i - 1].at.t) &&
-                           s->t->arcs.items[list[i].at.arc].halfedge.vertex == below;
-        if (list[i].opens == list[i - 1].opens || (list[i - 1].opens && (touch || rise <= 0)))
+        const bool meet = isnan(list[i].at.t) && isnan(list[i - 1].at.t) &&
+                          s->t->arcs.items[list[i].at.arc].halfedge.vertex == below;
+        if (list[i].opens == list[i - 1].opens || (list[i - 1].opens && (meet || rise <= 0)))
             return false;
     }
     if (period > 0)
@@ -198,13 +206,34 @@ static bool pair_crossings(seam *s)
            (!list[count - 1].opens || pole_beyond(s, list[count - 1].at.height, 1));
 }
 
+/* Whether the line runs within the face at a height. */
+static bool is_within(const seam *s, double height)
+{
+    const chart *c = &s->t->chart;
+    const crossing *list = s->crossings.items;
+    uint32_t below = 0;
+    height += chart_shift(c, !s->axis, height, c->domain[2 * !s->axis] + c->period[!s->axis] / 2);
+    while (below < s->crossings.count && list[below].at.height < height)
+        below++;
+    return s->crossings.count == 0 || (below > 0 ? list[below - 1].opens : !list->opens);
+}
+
+/* A seam must not graze a contour. */
 static bool try_line(seam *s)
 {
-    s->crossings.count = 0;
+    s->crossings.count = s->touches.count = 0;
     for (uint32_t i = 0; i < s->t->contours.count; i++)
         if (!find_crossings(s, &s->t->contours.items[i]))
             return false;
-    return pair_crossings(s);
+    if (!pair_crossings(s))
+        return false;
+    bool clear = true;
+    for (uint32_t i = 0; i < s->touches.count; i++)
+        if (is_within(s, s->touches.items[i].height)) {
+            s->cuts_face |= s->touches.items[i].of_ring;
+            clear = false;
+        }
+    return clear;
 }
 
 /* --- Choosing the line --- */
@@ -280,7 +309,7 @@ static bool choose_line(seam *s)
         found = try_line(s);
     }
     free(list.items);
-    return found;
+    return found && (!s->cuts_face || trace_decline(t, "that its seam would cut in pieces"));
 }
 
 /* How far from the line a vertex may be, and yet be the seam's. */
@@ -485,6 +514,7 @@ bool trace_add_seam(tracer *t)
     ok = ok && link_contours(&s, &list) && add_edges(&s, &list) && replace_loops(&s, &list);
     free(s.stations.items);
     free(s.crossings.items);
+    free(s.touches.items);
     free(list.items);
     return ok || trace_decline(t, "whose loops go around its surface, and enclose nothing");
 }
