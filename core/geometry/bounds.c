@@ -41,6 +41,111 @@ static bool is_on_face(void *user, const double uv[2])
     return inside;
 }
 
+/* --- Boxes that spare most curves and surfaces the search --- */
+
+/* In the body's coordinates. */
+typedef struct {
+    bool known;
+    double centre[3], half[3];
+} enclosure;
+
+static bool covers(const abs_body *body, const abs_knots *knots, const double range[2])
+{
+    const double *values = body->reals.items + knots->first;
+    return lesser(range[0], range[1]) >= values[knots->degree] &&
+           greater(range[0], range[1]) <= values[knots->pole_count];
+}
+
+/* A spline with positive weights lies in the convex hull of its poles. */
+static enclosure enclose_poles(const abs_body *body, uint32_t poles, uint32_t weights, size_t count)
+{
+    enclosure result = {.known = true};
+    double low[3] = {INFINITY, INFINITY, INFINITY}, high[3] = {-INFINITY, -INFINITY, -INFINITY};
+    for (size_t i = 0; i < count; i++) {
+        result.known &= body->reals.items[weights + i] > 0;
+        for (size_t k = 0; k < 3; k++) {
+            low[k] = lesser(body->reals.items[poles + 3 * i + k], low[k]);
+            high[k] = greater(body->reals.items[poles + 3 * i + k], high[k]);
+        }
+    }
+    for (int k = 0; k < 3; k++) {
+        result.centre[k] = (low[k] + high[k]) / 2;
+        result.half[k] = (high[k] - low[k]) / 2;
+    }
+    return result;
+}
+
+/* All within `margin` of a circle. */
+static enclosure enclose_ring(const double centre[3], const abs_axes *axes, double radius,
+                              double margin)
+{
+    enclosure result = {.known = true};
+    for (int k = 0; k < 3; k++) {
+        result.centre[k] = centre[k];
+        result.half[k] =
+            fabs(radius) * sqrt(axes->x[k] * axes->x[k] + axes->y[k] * axes->y[k]) + fabs(margin);
+    }
+    return result;
+}
+
+static enclosure enclose_curve(const abs_body *body, const abs_curve *curve)
+{
+    const abs_spline_curve *spline = &curve->spline;
+    if (curve->type == ABS_CURVE_CIRCLE)
+        return enclose_ring(curve->circle.location, &curve->circle.axes, curve->circle.radius, 0);
+    if (curve->type == ABS_CURVE_BSPLINE && covers(body, &spline->knots, curve->interval))
+        return enclose_poles(body, spline->poles, spline->weights, spline->knots.pole_count);
+    return (enclosure){0};
+}
+
+static enclosure enclose_surface(const abs_body *body, const abs_surface *surface)
+{
+    const abs_analytic_surface *round = &surface->analytic;
+    const abs_spline_surface *spline = &surface->spline;
+    if (surface->type == ABS_SURFACE_SPHERE)
+        return enclose_ring(round->location, &round->axes, 0, round->radius);
+    if (surface->type == ABS_SURFACE_TORUS)
+        return enclose_ring(round->location, &round->axes, round->radius, round->minor_radius);
+    if (surface->type == ABS_SURFACE_BSPLINE && covers(body, &spline->u, surface->domain) &&
+        covers(body, &spline->v, surface->domain + 2))
+        return enclose_poles(body, spline->poles, spline->weights,
+                             (size_t)spline->u.pole_count * spline->v.pole_count);
+    return (enclosure){0};
+}
+
+/* A gain of mere rounding would only spoil a round number. */
+static double to_beat(double best, double shift)
+{
+    return best - shift - 1e-14 * (fabs(best) + fabs(shift));
+}
+
+static bool may_gain_in(const seeker *s, const enclosure *box, const abs_transform *placement)
+{
+    double centre[3] = {box->centre[0], box->centre[1], box->centre[2]};
+    abs_transform_point(placement, centre);
+    for (int k = 0; box->known && k < s->goal_count; k++) {
+        const goal *g = &s->goals[k];
+        double reach = g->kind == LOWEST ? 0 : norm(box->half);
+        for (int i = 0; g->kind == LOWEST && i < 3; i++) {
+            const double axis[3] = {placement->m[0][i], placement->m[1][i], placement->m[2][i]};
+            reach += box->half[i] * fabs(dot(g->vector, axis));
+        }
+        if (!(goal_value(g, centre) - reach >= to_beat(s->best[k], 0)))
+            return true;
+    }
+    return !box->known;
+}
+
+static bool may_gain(const seeker *s, const enclosure *box)
+{
+    for (uint32_t i = s->instance; i != ABS_NONE; i = s->next[i])
+        if (may_gain_in(s, box, &s->part->instances.items[i].transform))
+            return true;
+    return false;
+}
+
+/* --- The search --- */
+
 static void search_instance(seeker *s, lattice *grid, const abs_transform *placement)
 {
     const abs_transform back = abs_transform_invert(placement);
@@ -54,8 +159,7 @@ static void search_instance(seeker *s, lattice *grid, const abs_transform *place
         } else {
             abs_transform_point(&back, local.vector);
         }
-        /* A gain of mere rounding would only spoil a round number. */
-        const double given = s->best[k] - shift - 1e-14 * (fabs(s->best[k]) + fabs(shift));
+        const double given = to_beat(s->best[k], shift);
         double best = isfinite(given) ? given : INFINITY;
         abs_lattice_search(grid, &local, grid->on.curve ? NULL : is_on_face, s, &best, uv);
         if (best != given)
@@ -63,12 +167,13 @@ static void search_instance(seeker *s, lattice *grid, const abs_transform *place
     }
 }
 
-static void search(seeker *s, terrain on)
+static void search(seeker *s, terrain on, const enclosure *box)
 {
     lattice grid = {0};
     s->failed |= !abs_lattice_lay(&grid, on);
     for (uint32_t i = s->instance; i != ABS_NONE && !s->failed; i = s->next[i])
-        search_instance(s, &grid, &s->part->instances.items[i].transform);
+        if (may_gain_in(s, box, &s->part->instances.items[i].transform))
+            search_instance(s, &grid, &s->part->instances.items[i].transform);
     abs_lattice_clear(&grid);
 }
 
@@ -82,16 +187,26 @@ static bool is_ruled(const abs_surface_evaluator *surface)
 
 static void search_edge(seeker *s, const abs_body *body, uint32_t edge)
 {
+    if (!s->wires) {
+        offer_point(s, body->vertices.items[body->edges.items[edge].start].position);
+        offer_point(s, body->vertices.items[body->edges.items[edge].end].position);
+    }
+    const enclosure box = enclose_curve(body, &body->curves.items[edge]);
+    if (body->curves.items[edge].type == ABS_CURVE_LINE || !may_gain(s, &box))
+        return;
     const abs_curve_evaluator *curve = abs_shape_curve(s->shape, edge);
     s->failed |= !curve;
-    offer_point(s, body->vertices.items[body->edges.items[edge].start].position);
-    offer_point(s, body->vertices.items[body->edges.items[edge].end].position);
     if (curve && curve->kind != CURVE_LINE)
-        search(s, curve_terrain(curve, curve->interval));
+        search(s, curve_terrain(curve, curve->interval), &box);
 }
 
 static void search_face(seeker *s, const abs_body *body)
 {
+    const abs_surface *given = &body->surfaces.items[s->face];
+    const enclosure around = enclose_surface(body, given);
+    const bool has_loops = body->faces.items[s->face].loops.count > 0;
+    if ((given->type <= ABS_SURFACE_CYLINDER && has_loops) || !may_gain(s, &around))
+        return;
     const abs_surface_evaluator *surface = abs_shape_surface(s->shape, s->face);
     const bool revolved = surface && surface->kind == SURFACE_REVOLVED;
     const abs_region *region = revolved ? abs_shape_region(s->shape, s->face) : NULL;
@@ -104,8 +219,8 @@ static void search_face(seeker *s, const abs_body *body)
     const bool capped = box[2] < on.box[2] - slack || box[3] > on.box[3] + slack;
     if (region && capped)
         memcpy(on.box, box, sizeof on.box);
-    if (capped || !is_ruled(surface) || body->faces.items[s->face].loops.count == 0)
-        search(s, on);
+    if (capped || !is_ruled(surface) || !has_loops)
+        search(s, on, &around);
 }
 
 static void search_cloud(seeker *s)
@@ -128,8 +243,6 @@ static void search_body(seeker *s, const abs_body *body)
     s->failed |= !s->shape || !in_face;
     for (uint32_t i = 0; in_face && i < body->halfedges.count; i++)
         in_face[body->halfedges.items[i].edge] = true;
-    for (uint32_t i = 0; s->wires && i < body->vertices.count; i++)
-        offer_point(s, body->vertices.items[i].position);
     for (uint32_t edge = 0; in_face && edge < body->edges.count && !s->failed; edge++)
         if (s->wires || in_face[edge])
             search_edge(s, body, edge);
@@ -160,6 +273,11 @@ static bool seek(const abs_part *part, bool wires, const goal *goals, int count,
     }
     for (int k = 0; k < count; k++)
         best[k] = INFINITY;
+    for (uint32_t body = 0; wires && body < part->bodies.count; body++) {
+        s.instance = first[body];
+        for (uint32_t i = 0; i < part->bodies.items[body]->vertices.count; i++)
+            offer_point(&s, part->bodies.items[body]->vertices.items[i].position);
+    }
     for (uint32_t body = 0; body < part->bodies.count && !s.failed; body++)
         if ((s.instance = first[body]) != ABS_NONE)
             search_body(&s, part->bodies.items[body]);
