@@ -1,0 +1,683 @@
+"""What the reader step/step makes of products, units, styles and tessellations."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import brep
+from helpers import FIXTURES, convert, needs, refusal, report, run, save, succeed, warnings
+from step_files import BOX_SIDES, DERIVED, Raw, StepFile, X, Y, Z, box_corners, flat_assembly, typed
+
+pytestmark = needs("step", "h5", "json")
+with_kernel = needs("occt")
+BOTH_READERS = pytest.mark.parametrize(
+    "reader", ["step/step", pytest.param("occt/step", marks=with_kernel)]
+)
+
+RED, GREEN, BLUE, NONE = [255, 0, 0, 255], [0, 255, 0, 255], [0, 0, 255, 255], [0, 0, 0, 0]
+PIN_VOLUME = math.pi * 2**2 * 8
+
+
+@pytest.fixture
+def file():
+    return StepFile()
+
+
+def read(file, options="", reader="step/step"):
+    return report(file.save(), "-i", f"{reader}:{options}", options="entities=yes")
+
+
+def losses(file):
+    return warnings(file.save(), "-i", "step/step")
+
+
+def counts(found, *keys):
+    return [found["counts"][key] for key in keys]
+
+
+def names(found):
+    return [part["name"] for part in found["parts"]]
+
+
+def centroids(found):
+    return np.array([solid["centroid"] for solid in found["solids"]])
+
+
+def extras(source, reader="step/step"):
+    """What the HDF5 file says of each part beyond its geometry."""
+    Path("a.h5").unlink(missing_ok=True)
+    source = source.save() if isinstance(source, StepFile) else source
+    return [part["absconv"] for part in brep.parts(convert(source, "a.h5", "-i", reader))]
+
+
+def assert_same(ours, theirs, where=""):
+    if isinstance(theirs, dict):
+        assert ours.keys() == theirs.keys(), where
+        for key in theirs.keys() - {"tolerance", "mesh", "edges", "vertices"}:
+            assert_same(ours[key], theirs[key], f"{where}/{key}")
+    elif isinstance(theirs, list):
+        for own, other in zip(ours, theirs, strict=True):
+            assert_same(own, other, where)
+    elif np.asarray(theirs).dtype.kind == "f":
+        assert_allclose(ours, theirs, atol=1e-6, err_msg=where)
+    else:
+        assert np.array_equal(ours, theirs), where
+
+
+# --- The kernel's model
+
+
+def nested(file):
+    pin, block = file.product("pin", file.cylinder(name="shaft")), file.product("block", file.box())
+    leg, frame = file.product("leg", file.box(1, 2, 3)), file.product("frame")
+    file.occurrence(leg, block, "foot", at=(1, 2, 3), z=X, x=Y)
+    file.occurrence(leg, pin, "front", at=(5, 5, 30), backwards=True)
+    file.occurrence(frame, leg, "left", at=(100, 0, 0), z=Y, x=Z, backwards=True)
+    file.occurrence(frame, leg, "right", at=(-100, 0, 0))
+    file.style_occurrence(file.occurrence(frame, pin), pin.representation.items[1], "green")
+
+
+def related(file):
+    product = file.product("hybrid", file.box(1, 1, 1), file.box(2, 2, 2))
+    file.relate(file.representation(file.cylinder()), product.representation)
+    file.relate(product.representation, file.representation(file.box(3, 3, 3)))
+
+
+def mixed_units(file):
+    inches = file.context(file.converted_unit("INCH", 25.4, file.si_unit()))
+    part = file.product("inches", file.box(1, 2, 3), context=inches)
+    part.representation.origin = file.frame((1, 0, 0))
+    part.representation.items.append(part.representation.origin)
+    file.occurrence(file.product("metres", context=file.context(file.si_unit(None))), part, at=X)
+
+
+def swapped_frames(file):
+    part, top = file.product("part", file.box()), file.product("top")
+    usage, target = file.usage(top, part), file.frame((7, 8, 9), X, Y)
+    top.representation.items.append(target)
+    frames = file.add("ITEM_DEFINED_TRANSFORMATION", "", "", target, part.representation.origin)
+    relationship = file.relate(part.representation, top.representation, frames)
+    file.add("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION", relationship, usage.shape)
+
+
+def loose(file):
+    curves = [file.segment((0, 0, i), (5, 0, i)) for i in range(3)]
+    sets = [
+        file.add("GEOMETRIC_CURVE_SET", "", c) for c in (curves[:2], [curves[2], file.point(Y)])
+    ]
+    faces = file.polygons(box_corners(1, 2, 3), BOX_SIDES)
+    apart = [file.polygons(box_corners(1, 1, 1, (x, 0, 0)), BOX_SIDES[:1]) for x in (5, 7)]
+    joined, separate = file.surface_model(faces[:1], faces[2:3]), file.surface_model(*apart)
+    file.product("loose", *sets, joined, separate, file.box())
+    file.style(separate, "blue")
+
+
+def aspects(file):
+    box = file.box()
+    product = file.product("old", box)
+    for item in (box, file.faces_of(box)[0], file.cylinder()):
+        aspect = file.add("SHAPE_ASPECT", "", "", product.shape, False)
+        subject = file.add("PROPERTY_DEFINITION", "", "", aspect)
+        file.add("SHAPE_DEFINITION_REPRESENTATION", subject, file.representation(item).entity)
+
+
+def moved_root(file):
+    file.product("moved", file.frame((1, 2, 3), Y, Z), file.box())
+    file.product("second", file.cylinder())
+
+
+def colours(file):
+    boxes = [file.box(at=(20 * i, 0, 0)) for i in range(3)]
+    file.product("painted", *boxes)
+    base = file.style(boxes[0], (127.5, 178.5, 25.5), transparency=0.3)
+    file.style(file.faces_of(boxes[0])[1], "red", over=base)
+    file.style(file.faces_of(boxes[0])[1], "blue")
+    file.style(file.shell_of(boxes[1]), "cyan", transparency=1)
+    file.style(boxes[1], "yellow")
+    file.style(boxes[2], (510, 255, 0))
+
+
+@with_kernel
+@pytest.mark.parametrize("options", ["", "parts=solid,unit=in"])
+@pytest.mark.parametrize(
+    "make", [nested, related, mixed_units, swapped_frames, loose, aspects, moved_root, colours]
+)
+def test_the_model_is_the_kernels(file, make, options):
+    make(file)
+    assert_same(extras(file, f"step/step:{options}"), extras(file, f"occt/step:{options}"))
+    ours, theirs = (read(file, options, reader) for reader in ("step/step", "occt/step"))
+    for key in ("source_unit", "schema", "originating_system", "counts", "bounds", "volume"):
+        assert_same(ours[key], theirs[key], key)
+
+
+@with_kernel
+@pytest.mark.parametrize("name", ["assembly.step", "two_roots.step", "external/frame.step"])
+def test_the_kernels_own_files_give_its_model(name):
+    assert_same(extras(FIXTURES / name), extras(FIXTURES / name, "occt/step"))
+
+
+# --- Choosing the reader
+
+
+def test_it_is_the_default_for_step(file):
+    file.product("box", file.box())
+    for arguments in ([], ["-i", "step"], ["-i", "step:heal=sew"]):
+        found = report(file.save(), *arguments)
+        assert (found["reader"], found["declined"]) == ("step/step", None)
+
+
+@pytest.mark.parametrize(("heal", "reason"), [("no", "heal=no asks"), ("sew", "has loose faces")])
+def test_the_kernels_other_repairs_are_declined(file, heal, reason):
+    file.product("sheet", file.surface_model(file.polygons(box_corners(1, 2, 3), BOX_SIDES)))
+    assert reason in refusal("-i", f"step/step:heal={heal}", file.save())
+
+
+@with_kernel
+def test_sewing_falls_to_the_kernel(file):
+    sides = [file.polygons(box_corners(1, 2, 3), [side]) for side in BOX_SIDES]
+    file.product("sheets", file.surface_model(*sides))
+    found = read(file, "heal=sew", "step")
+    assert (found["reader"], found["volume"]) == ("occt/step", pytest.approx(6))
+
+
+def test_the_threads_change_nothing(file):
+    top = file.product("top")
+    for i in range(40):
+        file.occurrence(top, file.product(f"pin {i}", file.cylinder(1 + i)), at=(i, 0, 0))
+    arguments = ["-i", "step/step", "-o", "h5:version=3,mesh=no", "-O", "-", file.save()]
+    assert succeed("-j", "1", *arguments) == succeed("-j", "4", *arguments)
+
+
+# --- Units
+
+
+def feet(file):
+    return file.converted_unit("FOOT", 12, file.converted_unit("INCH", 2.54, file.si_unit("CENTI")))
+
+
+def reordered(file):
+    measure = file.add_complex(
+        typed("MEASURE_WITH_UNIT", typed("LENGTH_MEASURE", 0.0254), file.si_unit(None)),
+        typed("LENGTH_MEASURE_WITH_UNIT"),
+    )
+    parts = [typed("NAMED_UNIT", DERIVED), typed("LENGTH_UNIT")]
+    return file.add_complex(*parts, typed("CONVERSION_BASED_UNIT", "Inch", measure))
+
+
+UNITS = {
+    "ft": (feet, 304.8),
+    "yard": (lambda file: file.converted_unit("YARD", 3, feet(file)), 914.4),
+    "in": (reordered, 25.4),
+    "m": (lambda file: file.add("SI_UNIT", DERIVED, None, Raw(".METRE.")), 1000),
+    "um": (lambda file: file.si_unit("MICRO"), 1e-3),
+    "decimetre": (lambda file: file.si_unit("DECI"), 100),
+    "km": (lambda file: file.si_unit("KILO"), 1e6),
+}
+
+
+@pytest.mark.parametrize("symbol", UNITS)
+def test_a_unit_is_read_however_it_is_defined(file, symbol):
+    make, size = UNITS[symbol]
+    file.product("box", file.box(), context=file.context(make(file)))
+    found = read(file)
+    assert found["source_unit"] == symbol
+    assert_allclose(found["bounds"][1], size * np.array([10, 20, 30]), rtol=1e-12)
+
+
+def test_each_representation_has_its_own_unit(file):
+    mixed_units(file)
+    assert_allclose(read(file)["bounds"], [[974.6, 0, 0], [1000, 50.8, 76.2]], atol=1e-9)
+
+
+@pytest.mark.parametrize("units", [None, [], "angle"])
+def test_a_missing_unit_is_a_warning(file, units):
+    listed = [file.si_unit(None, "RADIAN")] if units == "angle" else units
+    parts = [] if units is None else [typed("GLOBAL_UNIT_ASSIGNED_CONTEXT", listed)]
+    context = file.add_complex(typed("GEOMETRIC_REPRESENTATION_CONTEXT", 3), *parts)
+    file.product("box", file.box(), context=context)
+    assert losses(file) == ["a shape has no unit of length, and is taken to be in millimetres"]
+
+
+def test_a_unit_of_no_size_is_refused(file):
+    unit = file.converted_unit("INCH", 0, file.si_unit())
+    file.product("box", file.box(), context=file.context(unit))
+    assert f"{unit} on line {unit.id + 7} is a unit without" in refusal(file.save())
+
+
+# --- Mapped items, operators and replicas
+
+
+def test_products_that_mapped_items_place_are_occurrences(file):
+    pin = file.product("pin")
+    file.relate(pin.representation, file.representation(file.cylinder()))
+    row = file.product(
+        "row", *(file.mapped_item(pin.representation, file.frame(x)) for x in (X, Y))
+    )
+    target = file.frame((0, 0, 100))
+    file.product("top", target, file.mapped_item(row.representation, target, "first"))
+    found, (part,) = read(file), extras(file)
+    assert (names(found), counts(found, "bodies", "instances")) == (["top"], [1, 2])
+    assert_allclose(centroids(found), [[1, 0, 104], [0, 1, 104]], atol=1e-9)
+    assert list(part["nodes"]["product"]) == ["top", "row", "pin", "pin"]
+    assert list(part["nodes"]["occurrence"]) == ["", "first", "", ""]
+
+
+@pytest.mark.parametrize("listed", [True, False])
+def test_an_occurrence_may_be_placed_by_a_mapped_item(file, listed):
+    pin, top = file.product("pin", file.cylinder()), file.product("top")
+    item = file.mapped_item(pin.representation, file.frame((3, 0, 0)))
+    top.representation.items += [item] * listed
+    usage = file.usage(top, pin, "left")
+    file.add("SHAPE_DEFINITION_REPRESENTATION", usage.shape, file.representation(item).entity)
+    assert_allclose(centroids(read(file)), [[3, 0, 4]], atol=1e-9)
+    assert list(extras(file)[0]["nodes"]["occurrence"]) == ["", "left"]
+
+
+def test_an_occurrence_that_is_stated_in_both_ways_counts_once(file):
+    pin, top = file.product("pin", file.cylinder()), file.product("top")
+    file.occurrence(top, pin, at=X)
+    items = top.representation.items
+    items.append(file.mapped_item(pin.representation, items[-1]))
+    assert read(file)["volume"] == pytest.approx(PIN_VOLUME)
+
+
+def test_a_view_that_maps_a_product_does_not_take_it_away(file):
+    box = file.product("box", file.box())
+    view = file.mapped_item(box.representation, file.frame(X))
+    file.representation(view, kind="DRAUGHTING_MODEL")
+    assert_allclose(centroids(read(file)), [[5, 10, 15]])
+
+
+def by_mapped_item(file, operator):
+    file.product("top", file.mapped_item(file.representation(file.box()), operator))
+
+
+def by_relationship(file, operator):
+    file.occurrence(file.product("top"), file.product("box", file.box()), operator=operator)
+
+
+def by_replica(file, operator):
+    file.product("top", file.add("SOLID_REPLICA", "", file.box(), operator))
+
+
+@pytest.mark.parametrize("place", [by_mapped_item, by_relationship, by_replica])
+@pytest.mark.parametrize(
+    ("scale", "axes", "centroid"),
+    [(2, (X, Y, Z), [110, 20, 30]), (1, (Y, X, Z), [110, 5, 15]), (3, (Y, X, Z), [130, 15, 45])],
+    ids=["scaled", "mirrored", "both"],
+)
+def test_an_operator_scales_and_mirrors(file, place, scale, axes, centroid):
+    place(file, file.operator((100, 0, 0), scale, axes))
+    found = read(file)
+    assert found["volume"] == pytest.approx(6000 * scale**3)
+    assert_allclose(found["centroid"], centroid)
+
+
+def test_scales_multiply_and_act_on_inner_placements(file):
+    box = file.box(1, 1, 1)
+    twin = file.add("SOLID_REPLICA", "", box, file.operator((10, 0, 0), 2))
+    third = file.add("SOLID_REPLICA", "", twin, file.operator((0, 10, 0), 0.5))
+    file.product(
+        "top", file.mapped_item(file.representation(box, twin, third), file.operator(Z, 3))
+    )
+    found = read(file)
+    assert_allclose([solid["volume"] for solid in found["solids"]], [27, 216, 27])
+    assert_allclose(centroids(found), [[1.5, 1.5, 2.5], [33, 3, 4], [16.5, 31.5, 2.5]])
+    assert counts(found, "bodies") == [2]
+
+
+def test_a_flat_assembly_has_one_body():
+    found = read(flat_assembly(300))
+    assert counts(found, "bodies", "instances") == [1, 300]
+    assert_allclose(found["bounds"], [[-2, -2, 0], [497, 12, 8]], atol=1e-9)
+
+
+def test_mapped_items_may_not_expand_past_the_limit(file):
+    level = file.representation(file.box())
+    for _ in range(30):
+        level = file.representation(*(file.mapped_item(level, file.frame(at)) for at in (X, Y)))
+    file.product("top", file.mapped_item(level, file.frame()))
+    line = refusal(file.save())
+    assert " on line " in line and line.endswith("expands to more than 10000000 occurrences")
+
+
+def test_representations_may_not_be_placed_in_one_another(file):
+    first, second = file.representation(file.box()), file.representation()
+    file.place(first, second, at=X)
+    file.place(second, first, at=Y)
+    line = refusal(file.save())
+    assert " on line " in line and line.endswith("contains itself")
+
+
+# --- Shapes that no product has
+
+
+def test_a_representation_without_a_product_is_a_part(file):
+    file.representation(file.box(), name="first")
+    file.representation(file.mapped_item(file.representation(file.cylinder()), file.frame(X)))
+    found = read(file)
+    assert names(found) == ["first", None]
+    assert_allclose(centroids(found), [[5, 10, 15], [1, 0, 4]], atol=1e-9)
+
+
+def test_representations_without_products_make_an_assembly(file):
+    pin, top = file.representation(), file.representation(name="top")
+    file.relate(pin, file.representation(file.cylinder()))
+    for at in (X, Y):
+        file.place(pin, top, at=at)
+    found = read(file)
+    assert names(found) == ["top"]
+    assert_allclose(centroids(found), [[1, 0, 4], [0, 1, 4]], atol=1e-9)
+
+
+def test_a_solid_without_a_representation_is_read_with_a_warning(file):
+    file.box()
+    assert "has no unit of length" in "".join(losses(file))
+
+
+def test_a_products_shape_may_lie_several_relationships_away(file):
+    between = file.representation()
+    file.relate(file.product("far").representation, between)
+    file.relate(file.representation(file.box()), between)
+    assert names(read(file)) == ["far"]
+
+
+def test_a_component_without_a_placement_is_not_lost_in_silence(file):
+    pin = file.cylinder()
+    file.usage(file.product("top", file.box()), file.product("pin", pin))
+    first = file.faces_of(pin)[0]
+    assert losses(file) == [
+        f"faces that no product places, and that are left out: 3 of 9 (first: {first})"
+    ]
+
+
+def test_helper_geometry_is_no_loss(file):
+    sheet = file.surface_model(file.polygons(box_corners(1, 1, 1), BOX_SIDES[:1]))
+    file.representation(sheet, kind="CONSTRUCTIVE_GEOMETRY_REPRESENTATION")
+    file.product("box", file.box())
+    assert counts(read(file), "faces") == [6]
+
+
+def test_a_csg_solid_is_not_lost_in_silence(file):
+    ball = file.add("CSG_SOLID", "", file.add("SPHERE", "", 5.0, file.point(X)))
+    items = file.product("mixed", ball).representation.items
+    assert "has only shapes of a kind that is not read" in refusal(file.save())
+    items.append(file.box())
+    assert losses(file) == [f"shapes of a kind that is not read, such as CSG: 1 (first: {ball})"]
+
+
+def test_an_open_solid_keeps_its_colour_and_gets_a_warning(file):
+    box = file.box()
+    file.faces_of(box).pop()
+    file.product("open", box)
+    file.style(box, "red")
+    assert losses(file) == [f"solids that are not closed, and are read as shells: 1 (first: {box})"]
+    assert run("-i", "step/step", "a.step").returncode == 0
+    assert brep.parts("a.h5")[0]["absconv"]["faces"]["color"].tolist() == [RED] * 5
+
+
+# --- External files
+
+
+def test_an_external_file_has_its_own_unit_and_is_read_once(file):
+    inner = StepFile()
+    inner.product("pin", inner.cylinder(), context=inner.context(inner.si_unit("CENTI")))
+    inner.save("pin.stp")
+    top = file.product("top")
+    for at in (X, Y):
+        file.occurrence(top, file.external_product("pin", "pin.stp"), at=at)
+    found = read(file)
+    assert counts(found, "bodies") == [1]
+    assert_allclose(centroids(found), [[1, 0, 40], [0, 1, 40]], atol=1e-9)
+
+
+def test_an_external_file_without_a_placement_is_a_part_with_a_warning(file):
+    save("box.stp", (FIXTURES / "box.step").read_bytes())
+    file.usage(file.product("top"), file.external_product("box", "box.stp"))
+    assert losses(file) == [
+        "the external file 'box.stp' has no placement, and is a part of its own"
+    ]
+
+
+def test_a_chain_of_external_files_has_a_limit():
+    for i in range(33):
+        file = StepFile()
+        if i < 32:
+            file.external_product("link", f"{i + 1}.stp")
+        else:
+            file.product("box", file.box())
+        file.save(f"{i}.stp")
+    assert report("1.stp", "-i", "step/step")["volume"] == pytest.approx(6000)
+    assert refusal("0.stp").endswith("31.stp: nests files more than 32 deep")
+
+
+# --- Colours
+
+
+def shown(file, reader="step/step"):
+    """The colours of the faces, for each instance."""
+    (part,) = extras(file, reader)
+    forced = part["instances"].get("color", np.zeros((len(part["instances"]["body"]), 4)))
+    own = part["faces"].get("color", np.zeros((6 * len(forced), 4))).reshape(len(forced), 6, 4)
+    return [[c.tolist()] * 6 if c.any() else f.tolist() for c, f in zip(forced, own, strict=True)]
+
+
+def two_pairs(file):
+    """A box, used twice by a pair that is used twice."""
+    box = file.box()
+    part, pair, top = file.product("box", box), file.product("pair"), file.product("top")
+    inner = [file.occurrence(pair, part, at=(20 * i, 0, 0)).relationship for i in range(2)]
+    outer = [file.occurrence(top, pair, at=(0, 30 * i, 0)).relationship for i in range(2)]
+    return box, inner, outer
+
+
+def test_a_style_may_override_in_one_context(file):
+    box, inner, outer = two_pairs(file)
+    base = file.style(box, "red")
+    file.style(box, "green", over=base, within=[outer[1], inner[0]])
+    file.style(box, "blue", over=base, within=[inner[0]])
+    assert shown(file) == [[colour] * 6 for colour in (BLUE, RED, GREEN, RED)]
+
+
+def test_a_style_may_override_one_face_in_one_context(file):
+    box, inner, outer = two_pairs(file)
+    base = file.style(box, "red")
+    file.style(file.faces_of(box)[2], "green", over=base, within=[inner[1], outer[0]])
+    plain = [RED] * 6
+    assert shown(file) == [plain, [RED, RED, GREEN, RED, RED, RED], plain, plain]
+
+
+def test_each_mapped_item_has_its_own_colour(file):
+    box = file.box()
+    shared = file.representation(box)
+    items = [file.mapped_item(shared, file.frame((20 * i, 0, 0))) for i in range(3)]
+    file.product("top", *items)
+    base = file.style(file.faces_of(box)[0], "red")
+    file.style(items[0], "green")
+    file.style(items[1], "blue", over=base)
+    assert shown(file) == [[RED] + [GREEN] * 5, [BLUE] * 6, [RED] + [NONE] * 5]
+
+
+@BOTH_READERS
+def test_curves_have_colours(file, reader):
+    curves = [file.segment((0, 0, i), (5, 0, i)) for i in range(3)]
+    together = file.add("GEOMETRIC_CURVE_SET", "", curves)
+    file.product("wires", together)
+    file.style(together, "red")
+    file.style(curves[1], "blue")
+    assert extras(file, reader)[0]["edges"]["color"].tolist() == [RED, BLUE, RED]
+
+
+def test_a_style_of_the_wrong_form_costs_only_its_colour(file):
+    box = file.box()
+    file.product("box", box)
+    file.style(box, (1, 2, 3))
+    file.style(file.faces_of(box)[0], "red")
+    source = save("b.step", file.text().replace(f"COLOUR_RGB('',{1 / 255}", "COLOUR_RGB('',$"))
+    assert extras(source)[0]["faces"]["color"].tolist() == [RED] + [NONE] * 5
+
+
+# --- Hidden bodies
+
+HIDING = {
+    "directly": lambda file, box, use: box,
+    "by style": lambda file, box, use: file.style(box, "red"),
+    "by layer": lambda file, box, use: file.layer(box),
+    "by a style in a layer": lambda file, box, use: file.layer(file.style(box, "red")),
+    "by its shell": lambda file, box, use: file.style(file.shell_of(box), "red"),
+    "by all its faces": lambda file, box, use: file.layer(*file.faces_of(box)),
+    "by its occurrence": lambda file, box, use: file.style_occurrence(use, box, "red"),
+}
+
+
+def hidden_faces(found):
+    return [face.get("hidden", False) for face in found["faces"]]
+
+
+@BOTH_READERS
+@pytest.mark.parametrize("how", HIDING)
+def test_a_hidden_body_is_marked_or_dropped(file, how, reader):
+    box, pin, top = file.box(), file.cylinder(), file.product("top")
+    use = file.occurrence(top, file.product("box", box), at=X)
+    file.occurrence(top, file.product("pin", pin), at=Y)
+    file.hide(HIDING[how](file, box, use), file.faces_of(pin)[0])
+    file.layer(pin)
+    assert hidden_faces(read(file, "", reader)) == [True] * 6 + [False] * 3
+    assert read(file, "hidden=drop", reader)["volume"] == pytest.approx(PIN_VOLUME)
+
+
+@BOTH_READERS
+def test_a_body_may_be_hidden_in_one_occurrence(file, reader):
+    box, top = file.box(), file.product("top")
+    part = file.product("box", box)
+    uses = [file.occurrence(top, part, at=(20 * i, 0, 0)) for i in range(3)]
+    file.hide(file.style_occurrence(uses[1], box, "red"))
+    assert hidden_faces(read(file, "", reader)) == [False] * 6 + [True] * 6 + [False] * 6
+    assert_allclose(centroids(read(file, "hidden=drop", reader))[:, 0], [5, 45])
+
+
+def test_a_body_may_be_hidden_in_one_context(file):
+    box, inner, outer = two_pairs(file)
+    file.hide(file.style(box, "red", over=file.style(box, "red"), within=[outer[0], inner[1]]))
+    assert hidden_faces(read(file))[::6] == [False, True, False, False]
+
+
+@BOTH_READERS
+def test_hidden_curves_are_dropped_one_by_one(file, reader):
+    curves = [file.segment((0, 0, 0), (length, 0, 0)) for length in (1, 2, 4)]
+    file.product("wires", file.add("GEOMETRIC_CURVE_SET", "", curves))
+    file.hide(file.layer(curves[1]))
+    assert read(file, "hidden=drop", reader)["length"] == pytest.approx(5)
+
+
+@BOTH_READERS
+def test_dropping_everything_is_an_error(file, reader):
+    file.hide(file.product("box", file.box()).representation.entity)
+    assert "has only hidden bodies" in refusal("-i", f"{reader}:hidden=drop", file.save())
+
+
+# --- Tessellations
+
+
+def test_a_tessellated_solid_keeps_its_faces_names_and_colours(file):
+    solid = file.tessellated_box(name="brick")
+    file.product("mesh", solid, context=file.context(file.si_unit("CENTI")))
+    file.style(solid, "red")
+    file.style(file.parameters(solid)[1][1], "blue")
+    found = read(file)
+    assert counts(found, "solids", "faces", "triangles", "edges") == [1, 6, 12, 0]
+    assert found["volume"] == pytest.approx(6e6)
+    succeed("-o", "obj", "-o", "ply:binary=no", "a.step")
+    assert "o mesh" in Path("a.obj").read_text()
+    assert Path("a.ply").read_text().count(" 0 0 255") >= 2
+
+
+def strips(file, points):
+    lists = [[[side[k] + 1 for k in (0, 1, 3, 2)]] for side in BOX_SIDES]
+    return [
+        file.add("COMPLEX_TRIANGULATED_FACE", "", points, 8, [], None, [], s, []) for s in lists
+    ]
+
+
+def fans(file, points):
+    lists = [[i + 1 for i in side] for side in BOX_SIDES]
+    return [file.add("COMPLEX_TRIANGULATED_SURFACE_SET", "", points, 8, [], [], [], lists)]
+
+
+def indexed_sets(file, points):
+    normals = [(0.0, 0.0, -1.0), (0.0, 0.0, 1.0), (0.0, -1.0, 0.0), (0.0, 1.0, 0.0)]
+    normals += [(-1.0, 0.0, 0.0), (1.0, 0.0, 0.0)]
+    name, triangles = "TRIANGULATED_SURFACE_SET", [(1, 2, 3), (3, 4, 1)]
+    return [
+        file.add(name, "", points, 4, [normal], [i + 1 for i in side], triangles)
+        for side, normal in zip(BOX_SIDES, normals, strict=True)
+    ]
+
+
+@pytest.mark.parametrize("make", [strips, fans, indexed_sets])
+@pytest.mark.parametrize("in_shell", [True, False])
+def test_triangles_come_in_several_forms(file, make, in_shell):
+    items = make(file, file.coordinates(box_corners(10, 20, 30)))
+    items = [file.add("TESSELLATED_SHELL", "", items, None)] if in_shell else items
+    file.product("mesh", *items, kind="TESSELLATED_SHAPE_REPRESENTATION")
+    found = read(file)
+    assert counts(found, "bodies", "triangles") == [1, 12]
+    assert (found["volume"], found["area"]) == (pytest.approx(6000), pytest.approx(2200))
+
+
+def test_a_tessellated_component_is_placed_beside_a_brep(file):
+    top, mesh = file.product("top"), file.product("mesh", file.tessellated_box())
+    file.occurrence(top, file.product("exact", file.box()), at=X)
+    for x in (100, 200):
+        file.occurrence(top, mesh, at=(x, 0, 0))
+    found = read(file)
+    assert counts(found, "bodies", "instances") == [2, 3]
+    assert_allclose(centroids(found)[:, 0], [6, 105, 205])
+
+
+@pytest.mark.parametrize(
+    ("linked", "size", "at", "volume"),
+    [
+        (True, 9, (0, 0, 0), 6000),
+        (False, 10, (0, 0, 0), 6000),
+        (False, 10, (50, 0, 0), 12000),
+        (False, 2, (4, 0, 0), 7200),
+    ],
+    ids=["linked", "alike", "beside", "within"],
+)
+def test_a_tessellation_of_a_brep_is_no_second_body(file, linked, size, at, volume):
+    box = file.box()
+    mesh = file.tessellated_box(size, at=at, link=box if linked else None)
+    shown = file.representation(mesh, kind="TESSELLATED_SHAPE_REPRESENTATION")
+    file.relate(file.product("both", box).representation, shown)
+    assert read(file)["volume"] == pytest.approx(volume)
+
+
+def test_tessellated_annotation_is_no_body(file):
+    letters = fans(file, file.coordinates(box_corners(1, 1, 1, (50, 0, 0))))
+    together = file.add("TESSELLATED_GEOMETRIC_SET", "", letters)
+    file.product("box", file.box(), file.add("TESSELLATED_ANNOTATION_OCCURRENCE", "", [], together))
+    assert counts(read(file), "bodies") == [1]
+
+
+def test_a_tessellated_solid_that_is_open_or_inside_out_gets_a_warning(file):
+    opened, inverted = file.tessellated_box(), file.tessellated_box(-10)
+    file.parameters(opened)[1].pop()
+    file.product("mesh", opened, inverted)
+    assert losses(file) == [
+        f"solids that are not closed, and are read as shells: 1 (first: {opened})",
+        f"tessellated solids that are inside out: 1 (first: {inverted})",
+    ]
+
+
+@pytest.mark.parametrize(("pnindex", "corner"), [([], 9), ([], 0), ([1, 2, 9], 3), ([1, 2], 3)])
+def test_a_triangle_with_a_wrong_index_is_refused(file, pnindex, corner):
+    points = file.coordinates(box_corners(1, 1, 1))
+    face = file.add("TRIANGULATED_FACE", "", points, 3, [], None, pnindex, [(1, 2, corner)])
+    file.product("mesh", face)
+    assert refusal(file.save()).endswith(
+        f"{face} on line {face.id + 7} has a triangle with a point that does not exist"
+    )
