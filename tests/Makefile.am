@@ -25,6 +25,7 @@ PYTHON_TESTS = \
     tests/test_clouds.py \
     tests/test_measures.py \
     tests/test_input.py \
+    tests/test_step_products.py \
     tests/test_step_text.py \
     tests/test_cli.py \
     tests/test_selection.py \

@@ -209,8 +209,9 @@ def mapped(*arguments):
 
 
 def test_a_run_maps_only_the_libraries_it_uses(box):
-    assert mapped(box) == {"libTKernel", "libhdf5"}
-    assert mapped("-o", "ply", box) == {"libTKernel"}
+    assert mapped(box) == {"libhdf5"}
+    assert mapped("-o", "ply", box) == set()
+    assert mapped("-i", "occt/step", "-o", "stl", box) == {"libTKernel"}
     assert mapped("-o", "obj", "-o", "msh", "box.h5") == {"libhdf5"}
     succeed("-o", "h5:mesh=no", "-O", "bare.h5", box)
     assert mapped("-O", "again.h5", "bare.h5") == {"libhdf5"}
@@ -275,7 +276,7 @@ def test_a_reader_gets_the_options_that_only_it_knows(plugins):
 
 def test_a_plugin_without_its_engine_says_so(plugins, box):
     shutil.copy(BUILD / "plugins/.libs/occt.so", plugins)
-    assert "the plugin occt cannot start" in refusal(box)
+    assert "the plugin occt cannot start" in refusal("-i", "occt/step", box)
 
 
 def test_a_dead_worker_costs_one_input(plugins, box):

@@ -158,7 +158,12 @@ def test_dropped_faces_are_counted_and_strict_refuses_them():
 
 def test_a_shape_that_no_product_uses_is_not_lost_in_silence():
     source = save("a.step", without(fixture("two_roots.step"), "SHAPE_DEFINITION_REPRESENTATION"))
-    assert warnings(source)[0].startswith("faces that the kernel dropped: 6 of 9")
+    assert warnings(source)[0].startswith(
+        "faces that no product places, and that are left out: 6 of 9"
+    )
+    assert warnings(source, "-i", "occt/step")[0].startswith(
+        "faces that the kernel dropped: 6 of 9"
+    )
 
 
 def step(data):
@@ -190,7 +195,6 @@ BAD = {
     "is a Git LFS pointer": lambda: "version https://git-lfs.github.com/spec/v1\n",
     "has no entities": lambda: step(""),
     "holds no B-rep geometry": lambda: step("#1=APPLICATION_CONTEXT('');"),
-    "only tessellated geometry": lambda: step("#1=TESSELLATED_SOLID('',(),$);"),
     "only analysis data": lambda: step("#1=FEA_MODEL_3D('',(),$,'',(''),'','');"),
     "is malformed": lambda: fixture("box.step").replace("(0.,0.,0.));", "(0.,0.,0.);", 1),
     "is defined twice": lambda: fixture("box.step").replace("DATA;", "DATA;#12=LINE('',$,$);"),
@@ -214,6 +218,11 @@ BAD = {
 def test_bad_input_gets_its_cause(cause):
     line = refusal(save("bad", BAD[cause]()))
     assert line.startswith("absconv: bad: ") and cause in line
+
+
+def test_the_kernel_refuses_tessellated_geometry():
+    source = save("a.step", step("#1=TESSELLATED_SOLID('',(),$);"))
+    assert "only tessellated geometry" in refusal("-i", "occt/step", source)
 
 
 @pytest.mark.parametrize(

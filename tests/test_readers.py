@@ -159,10 +159,12 @@ def test_a_file_may_be_named_without_a_managed_document(frame):
     assert [part["counts"]["faces"] for part in report(frame)["parts"]] == [27]
 
 
-def test_an_external_file_without_a_placement_is_not_misplaced_in_silence(frame):
+def test_an_external_product_without_a_shape_is_not_misplaced_in_silence(frame):
+    centroid = report(frame)["centroid"]
     *_, last = re.findall(r"#\d+ = SHAPE_DEFINITION_REPRESENTATION[^;]*;", frame.read_text())
     frame.write_text(frame.read_text().replace(last, ""))
-    assert "'part_pin.stp' has no placement" in warnings(frame)[0]
+    assert "'part_pin.stp' has no placement" in warnings(frame, "-i", "occt/step")[0]
+    assert_allclose(report(frame, "-i", "step/step")["centroid"], centroid)
 
 
 def test_external_files_may_not_form_a_circle(frame):

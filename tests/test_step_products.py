@@ -316,6 +316,22 @@ def test_an_operator_scales_and_mirrors(file, place, scale, axes, centroid):
     assert_allclose(found["centroid"], centroid)
 
 
+@with_kernel
+@pytest.mark.parametrize(
+    ("make", "loss"),
+    [
+        (lambda file: by_mapped_item(file, file.operator(scale=2)), "scales and mirrors"),
+        (lambda file: by_relationship(file, file.operator(axes=(Y, X, Z))), "scales and mirrors"),
+        (lambda file: file.product("mesh", file.tessellated_box()), "replicas, CSG and tess"),
+        (lambda file: by_replica(file, file.operator()), "replicas, CSG and tess"),
+    ],
+)
+def test_the_kernel_warns_of_what_it_cannot_read(file, make, loss):
+    file.product("box", file.box())
+    make(file)
+    assert warnings(file.save(), "-i", "occt/step")[-1].startswith(loss)
+
+
 def test_scales_multiply_and_act_on_inner_placements(file):
     box = file.box(1, 1, 1)
     twin = file.add("SOLID_REPLICA", "", box, file.operator((10, 0, 0), 2))
@@ -565,6 +581,15 @@ def test_a_body_may_be_hidden_in_one_context(file):
     assert hidden_faces(read(file))[::6] == [False, True, False, False]
 
 
+@with_kernel
+def test_the_kernel_warns_of_what_it_cannot_hide(file):
+    item = file.mapped_item(file.representation(file.box()), file.frame(X))
+    file.product("top", item, file.cylinder())
+    file.hide(item)
+    assert read(file, "hidden=drop")["volume"] == pytest.approx(PIN_VOLUME)
+    assert "count as shown" in warnings("a.step", "-i", "occt/step:hidden=drop")[0]
+
+
 @BOTH_READERS
 def test_hidden_curves_are_dropped_one_by_one(file, reader):
     curves = [file.segment((0, 0, 0), (length, 0, 0)) for length in (1, 2, 4)]
@@ -590,7 +615,7 @@ def test_a_tessellated_solid_keeps_its_faces_names_and_colours(file):
     found = read(file)
     assert counts(found, "solids", "faces", "triangles", "edges") == [1, 6, 12, 0]
     assert found["volume"] == pytest.approx(6e6)
-    succeed("-o", "obj", "-o", "ply:binary=no", "a.step")
+    succeed("-o", "obj", "-o", "ply:ascii=yes,colors=yes", "a.step")
     assert "o mesh" in Path("a.obj").read_text()
     assert Path("a.ply").read_text().count(" 0 0 255") >= 2
 

@@ -8,9 +8,12 @@ common_libstep_la_SOURCES = \
     common/step/file.h \
     common/step/index.c \
     common/step/index.h \
+    common/step/invisible.c \
+    common/step/invisible.h \
     common/step/name.c \
     common/step/number.c \
     common/step/number.h \
+    common/step/options.h \
     common/step/parse.c \
     common/step/parse.h \
     common/step/record.c \

@@ -101,13 +101,17 @@ struct Inherited {
     const Path *path;
     TopLoc_Location fromPath; // since the last step of the path
     abs_color color, forcedColor;
+    bool hidden = false;
 };
 
 class ModelBuilder
 {
 public:
-    ModelBuilder(abs_job *job, Labels &labels, abs_model *model)
-        : settings(settingsOf(job)), labels(labels), model(model)
+    bool hasDropped = false;
+
+    ModelBuilder(abs_job *job, Document &document, abs_model *model)
+        : settings(settingsOf(job)), dropsHidden(document.dropsHidden), labels(document.labels),
+          model(model)
     {
     }
 
@@ -134,10 +138,11 @@ private:
     struct PartState {
         abs_part *part = nullptr;
         Shapes shapes; // of the instances
-        std::map<std::tuple<const TopoDS_TShape *, int, double>, uint32_t> bodies;
+        std::map<std::tuple<const TopoDS_TShape *, int, double, bool>, uint32_t> bodies;
     };
 
     const Settings settings;
+    const bool dropsHidden;
     Labels &labels;
     abs_model *model;
     std::unordered_map<const TopoDS_TShape *, Contents> contents;
@@ -170,6 +175,13 @@ private:
         return occurrences ? occurrences->Seek(child) : nullptr;
     }
 
+    bool drops(const TopoDS_Shape &shape, bool inHidden)
+    {
+        const bool dropped = dropsHidden && (inHidden || labels.hides(shape));
+        hasDropped |= dropped;
+        return dropped;
+    }
+
     const Contents &contentsOf(const TopoDS_Shape &compound)
     {
         const auto [entry, isNew] = contents.try_emplace(compound.TShape().get());
@@ -178,7 +190,8 @@ private:
             return result;
         Shapes own;
         for (TopoDS_Iterator it(compound, false, false); it.More(); it.Next())
-            (occurrenceOf(compound, it.Value()) ? result.children : own).push_back(it.Value());
+            if (!drops(it.Value(), false))
+                (occurrenceOf(compound, it.Value()) ? result.children : own).push_back(it.Value());
         result.lastIsBody = belongTogether(own) || (settings.sew && areAllSheets(own));
         if (result.lastIsBody)
             own = {compoundOf(own)};
@@ -196,8 +209,9 @@ private:
     // `shape` carries its whole location. The kernel counts a shape once for each location.
     void walk(const TopoDS_Shape &shape, Inherited inherited, bool isBody = false)
     {
-        if (!seen.Add(shape))
+        if (!seen.Add(shape) || drops(shape, inherited.hidden))
             return;
+        inherited.hidden |= labels.hides(shape);
         if (isSet(labels.of(shape).color))
             inherited.color = labels.of(shape).color;
         if (isBody || shape.ShapeType() != TopAbs_COMPOUND) {
@@ -225,7 +239,8 @@ private:
         walk(placed, {&step,
                       {},
                       inherited.color,
-                      isSet(inherited.forcedColor) ? inherited.forcedColor : occurrence->color});
+                      isSet(inherited.forcedColor) ? inherited.forcedColor : occurrence->color,
+                      inherited.hidden || occurrence->hidden});
     }
 
     void addLeaf(const TopoDS_Shape &leaf, const Inherited &inherited)
@@ -281,16 +296,18 @@ private:
         return path->node;
     }
 
-    uint32_t bodyOf(PartState &state, const TopoDS_Shape &shape, abs_color color)
+    uint32_t bodyOf(PartState &state, const TopoDS_Shape &shape, const Inherited &inherited)
     {
         const double scale = settings.scale * sizeFactor(shape.Location().Transformation());
         const auto [entry, isNew] = state.bodies.try_emplace(
-            {shape.TShape().get(), shape.Orientation(), scale}, state.part->bodies.count);
+            {shape.TShape().get(), shape.Orientation(), scale, inherited.hidden},
+            state.part->bodies.count);
         if (isNew) {
             const TopoDS_Shape unplaced = shape.Located({});
             abs_body *body =
                 allocated(abs_part_add_body(state.part, labels.of(shape).name.c_str()));
-            extractBody(unplaced, labels, color, body);
+            extractBody(unplaced, labels, inherited.color, body);
+            markHidden(unplaced, labels, inherited.hidden, body);
             if (scale != 1)
                 allocated(abs_body_scale(body, scale));
             attachShape(body, unplaced, scale);
@@ -306,7 +323,7 @@ private:
             return;
         if (!state.part)
             state.part = allocated(abs_model_add_part(model, name.c_str()));
-        const uint32_t body = bodyOf(state, shape, inherited.color);
+        const uint32_t body = bodyOf(state, shape, inherited);
         const uint32_t node = nodeOf(inherited.path, state.part);
         const abs_transform transform =
             rigidPart(shape.Location().Transformation(), settings.scale);
@@ -330,9 +347,11 @@ private:
 
 void buildModel(abs_job *job, Document &document, abs_model *model)
 {
-    ModelBuilder builder(job, document.labels, model);
+    ModelBuilder builder(job, document, model);
     for (const Root &root : document.roots)
         builder.addRoot(root);
+    if (model->parts.count == 0 && builder.hasDropped)
+        throw Failure("has only hidden bodies, which hidden=drop leaves out");
     document.properties[ABS_PROPERTY_UNIT] = abs_job_text(job, "unit");
     for (const auto &[key, value] : document.properties)
         if (!value.empty())

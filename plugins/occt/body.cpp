@@ -15,6 +15,7 @@
 #include <TopTools_IndexedMapOfShape.hxx>
 #include <TopoDS.hxx>
 #include <TopoDS_Edge.hxx>
+#include <TopoDS_Iterator.hxx>
 #include <TopoDS_Vertex.hxx>
 
 #include <cstring>
@@ -267,6 +268,25 @@ private:
 void extractBody(const TopoDS_Shape &shape, const Labels &labels, abs_color color, abs_body *body)
 {
     BodyExtractor(shape, labels, body).run(color);
+}
+
+void markHidden(const TopoDS_Shape &shape, const Labels &labels, bool all, abs_body *body)
+{
+    if (!all && shape.ShapeType() != TopAbs_COMPOUND)
+        return;
+    TopTools_IndexedMapOfShape faces;
+    TopExp::MapShapes(shape, TopAbs_FACE, faces);
+    const auto mark = [&](const TopoDS_Shape &member) {
+        for (TopExp_Explorer it(member, TopAbs_FACE); it.More(); it.Next())
+            static_cast<uint8_t *>(
+                allocated(abs_body_attribute(body, ABS_FACE, ABS_ATTRIBUTE_HIDDEN, ABS_VALUE_BYTE,
+                                             1)))[faces.FindIndex(it.Current()) - 1] = 1;
+    };
+    if (all)
+        mark(shape);
+    for (TopoDS_Iterator it(shape); !all && it.More(); it.Next())
+        if (labels.hides(it.Value()))
+            mark(it.Value());
 }
 
 } // namespace occt

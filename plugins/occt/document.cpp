@@ -1,5 +1,6 @@
 #include "document.hpp"
 
+#include <TopExp_Explorer.hxx>
 #include <abs/text.h>
 
 #include <algorithm>
@@ -29,6 +30,17 @@ Occurrence &Labels::editOccurrence(const TopoDS_Shape &assembly, const TopoDS_Sh
         occurrences = std::make_shared<ShapeMap<Occurrence>>();
     Occurrence *known = occurrences->ChangeSeek(child);
     return known ? *known : *occurrences->Bound(child, Occurrence());
+}
+
+bool Labels::hides(const TopoDS_Shape &shape) const
+{
+    if (of(shape).hidden || shape.ShapeType() == TopAbs_COMPOUND)
+        return of(shape).hidden;
+    TopExp_Explorer face(shape, TopAbs_FACE);
+    const bool hasFaces = face.More();
+    while (face.More() && of(face.Current()).hidden)
+        face.Next();
+    return hasFaces && !face.More();
 }
 
 void Labels::carry(const TopoDS_Shape &from, const TopoDS_Shape &to)

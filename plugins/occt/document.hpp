@@ -24,6 +24,7 @@ using ShapeMap = NCollection_DataMap<TopoDS_Shape, Value, TopTools_ShapeMapHashe
 struct Occurrence {
     std::string name, product;
     abs_color color{};
+    bool hidden = false;
 };
 
 // What is known of a shape wherever it is placed.
@@ -32,6 +33,7 @@ struct Label {
     std::string name;
     abs_color color{};
     int64_t sourceId = 0;
+    bool hidden = false;
     std::shared_ptr<ShapeMap<Occurrence>> occurrences; // of an assembly, by child
 };
 
@@ -42,6 +44,9 @@ public:
     const Label &of(const TopoDS_Shape &shape) const;
     Label &edit(const TopoDS_Shape &shape);
     Occurrence &editOccurrence(const TopoDS_Shape &assembly, const TopoDS_Shape &child);
+
+    // Whether the file hides the shape itself or, unless it is a compound, all its faces.
+    bool hides(const TopoDS_Shape &shape) const;
 
     // For a shape that a repair has replaced.
     void carry(const TopoDS_Shape &from, const TopoDS_Shape &to);
@@ -60,6 +65,7 @@ struct Document {
     std::vector<Root> roots;
     Labels labels;
     std::map<std::string, std::string> properties;
+    bool dropsHidden = false;
 };
 
 inline bool isSet(abs_color color)

@@ -2,6 +2,7 @@
 #include "engine.h"
 #include "iges_text.h"
 #include "step/file.h"
+#include "step/options.h"
 #include "verify.h"
 
 #include <string.h>
@@ -89,28 +90,9 @@ static abs_status write_brep(abs_job *job, const abs_model *model, abs_output *o
     return write_as(job, "brep", true, model, output);
 }
 
-#define READER_OPTIONS(heal)                                                                       \
-    {"unit", ABS_OPTION_CHOICE, "mm", .choices = "mm|um|cm|m|in|ft",                               \
-     .help = "the unit of the output; other ABS tools assume mm"},                                 \
-        {"heal", ABS_OPTION_CHOICE, heal, .choices = "no|yes|sew",                                 \
-         .help = "run the kernel's repairs; sew also joins loose faces to shells and solids"},     \
-    {                                                                                              \
-        "parts", ABS_OPTION_CHOICE, "root",                                                        \
-            .choices = "root|solid",                                                               \
-            .help = "one part for each root of the file, or for each solid"                        \
-    }
-
-static const abs_option step_options[] = {
-    READER_OPTIONS("yes"),
-    {"encoding", ABS_OPTION_TEXT, "auto",
-     .help = "of raw non-ASCII names, such as CP1251; auto is Unicode, else Windows-1252"},
-    {"external", ABS_OPTION_FLAG, "yes",
-     .help = "read the files beside or below the input that an assembly refers to"},
-    {0},
-};
-
-static const abs_option iges_options[] = {READER_OPTIONS("yes"), {0}};
-static const abs_option brep_options[] = {READER_OPTIONS("no"), {0}};
+static const abs_option step_options[] = {STEP_READER_OPTIONS, {0}};
+static const abs_option iges_options[] = {CAD_READER_OPTIONS("yes"), {0}};
+static const abs_option brep_options[] = {CAD_READER_OPTIONS("no"), {0}};
 
 static const abs_option mesh_options[] = {
     {"deflection", ABS_OPTION_REAL, "1e-3", 1e-6, 1,
@@ -161,7 +143,7 @@ static const abs_stage step_reader = {
     .kind = ABS_READER,
     .name = "step",
     .summary = "STEP (ISO 10303-21): AP203, AP214 and AP242",
-    .extensions = "step|stp|p21|ste|stpz|stepz",
+    .extensions = STEP_EXTENSIONS,
     .options = step_options,
     .probe = step_probe,
     .read = read_step,

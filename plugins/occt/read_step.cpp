@@ -50,12 +50,17 @@ public:
         if (file.process.IsNull())
             throw Failure("holds no B-rep geometry");
         labelShapes(file, document.labels);
+        if (!labelHidden(file, document.labels))
+            abs_job_warn(job, "%sshapes that the file hides in some places only count as shown",
+                         place.c_str());
         if (chain.empty())
             describeSource(file, document);
 
         std::vector<Root> roots = rootsOf(file);
         if (const std::string loss = describeLoss(file, roots, document.labels); !loss.empty())
             abs_job_warn(job, "%s%s", place.c_str(), loss.c_str());
+        for (const std::string &omission : describeOmissions(file))
+            abs_job_warn(job, "%s%s", place.c_str(), omission.c_str());
         chain.emplace_back(abs_input_origin(input) ? abs_input_origin(input) : "");
         for (const ExternalReference &reference : findExternalReferences(file))
             follow(input, file, reference, roots);
@@ -169,6 +174,7 @@ private:
 
 void readStep(abs_job *job, const abs_input *input, Document &document)
 {
+    document.dropsHidden = std::strcmp(abs_job_text(job, "hidden"), "drop") == 0;
     document.roots = StepLoader(job, document).load(input);
 }
 

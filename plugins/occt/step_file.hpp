@@ -94,6 +94,10 @@ std::string productName(const StepFile &file,
 // Records the names, colours and ids of the file's shapes, and its assembly structure.
 void labelShapes(const StepFile &file, Labels &labels);
 
+// Records what the file hides. False if it hides something in a context that the kernel cannot
+// tell.
+bool labelHidden(const StepFile &file, Labels &labels);
+
 // Records the schema, the originating system and the unit.
 void describeSource(StepFile &file, Document &document);
 
@@ -101,6 +105,9 @@ void describeSource(StepFile &file, Document &document);
 // Fails if that is every face.
 std::string describeLoss(const StepFile &file, const std::vector<Root> &roots,
                          const Labels &labels);
+
+// Warnings of the shapes and placements that the kernel passes over without a word.
+std::vector<std::string> describeOmissions(const StepFile &file);
 
 // A product whose shape is kept in another file.
 struct ExternalReference {

@@ -1,5 +1,6 @@
 // Names, colours and ids from a STEP file's entities. The kernel's own way to them, its document
 // framework, would map three times as many libraries.
+#include "step/invisible.h"
 #include "step_file.hpp"
 
 #include <HeaderSection_FileName.hxx>
@@ -7,6 +8,7 @@
 #include <STEPConstruct_Styles.hxx>
 #include <StepBasic_Product.hxx>
 #include <StepBasic_ProductDefinitionFormation.hxx>
+#include <StepRepr_MappedItem.hxx>
 #include <StepRepr_NextAssemblyUsageOccurrence.hxx>
 #include <StepRepr_PropertyDefinition.hxx>
 #include <StepRepr_Representation.hxx>
@@ -124,6 +126,35 @@ void applyStyles(const StepFile &file, Labels &labels)
             applyStyle(file, style, labels);
 }
 
+std::set<uint32_t> invisibleIds(const step_file &index)
+{
+    abs_indices entities{};
+    const bool listed = step_list_invisible(&index, &entities);
+    const std::unique_ptr<uint32_t, Free> owner(entities.items);
+    allocated(listed);
+    std::set<uint32_t> ids;
+    for (uint32_t i = 0; i < entities.count; i++)
+        ids.insert(index.entities.items[entities.items[i]].id);
+    return ids;
+}
+
+void hide(const StepFile &file, const Handle(Standard_Transient) & entity, Labels &labels)
+{
+    const auto style = Handle(StepVisual_StyledItem)::DownCast(entity);
+    if (const auto usage = style ? contextOf(file, style) : nullptr) {
+        if (Occurrence *occurrence = occurrenceOf(file, usage, labels))
+            occurrence->hidden = true;
+        return;
+    }
+    const TopoDS_Shape shape = file.shapeOf(style ? style->ItemAP242().Value() : entity);
+    if (shape.IsNull())
+        return;
+    labels.edit(shape).hidden = true;
+    if (shape.ShapeType() == TopAbs_SHELL)
+        for (TopExp_Explorer it(shape, TopAbs_FACE); it.More(); it.Next())
+            labels.edit(it.Current()).hidden = true;
+}
+
 std::string lengthUnits(StepFile &file)
 {
     TColStd_SequenceOfAsciiString lengths, angles, solidAngles;
@@ -167,6 +198,27 @@ void labelShapes(const StepFile &file, Labels &labels)
     for (const auto &usage : file.all<Usage>())
         labelOccurrence(file, usage, labels);
     applyStyles(file, labels);
+}
+
+bool labelHidden(const StepFile &file, Labels &labels)
+{
+    const std::set<uint32_t> ids = invisibleIds(file.index);
+    bool complete = true;
+    for (int i = 1; !ids.empty() && i <= file.model->NbEntities(); i++) {
+        const Handle(Standard_Transient) &entity = file.model->Value(i);
+        if (!ids.count(file.model->IdentLabel(entity)))
+            continue;
+        // All uses of a mapped item's shape share one label.
+        const auto style = Handle(StepVisual_StyledItem)::DownCast(entity);
+        if (Handle(StepVisual_ContextDependentOverRidingStyledItem)::DownCast(entity))
+            complete = false;
+        else if (const auto item = Handle(StepRepr_MappedItem)::DownCast(
+                     style ? style->ItemAP242().Value() : entity))
+            complete &= file.shapeOf(item).IsNull();
+        else
+            hide(file, entity, labels);
+    }
+    return complete;
 }
 
 void describeSource(StepFile &file, Document &document)

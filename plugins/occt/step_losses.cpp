@@ -1,5 +1,7 @@
 // The kernel reports success whatever it leaves out, so its result is held against the file.
+#include "step/record.h"
 #include "step_file.hpp"
+#include "vector.h"
 
 #include <Interface_Check.hxx>
 #include <StepGeom_Curve.hxx>
@@ -110,6 +112,48 @@ Ids failedEntities(const StepFile &file)
     return failed;
 }
 
+// A tessellation that is linked to a B-rep only repeats it.
+bool isUnreadShape(step_decoder *decoder, uint32_t entity)
+{
+    const step_type type = step_type_of(decoder->file, entity);
+    if (!STEP_IS_AMONG(type, TESSELLATED_SHELL, TESSELLATED_SOLID))
+        return type == STEP_SOLID_REPLICA || STEP_IS_AMONG(type, CSG_SOLID, SWEPT_DISK_SOLID);
+    const step_record record = step_decode(decoder, entity);
+    return step_kind(&record, 2) != STEP_VALUE_REFERENCE;
+}
+
+// Its last parameters are the first two axes, the origin, the scale and the third axis.
+bool scalesOrMirrors(step_decoder *decoder, uint32_t entity)
+{
+    if (step_type_of(decoder->file, entity) != STEP_CARTESIAN_TRANSFORMATION_OPERATOR_3D)
+        return false;
+    const step_record record = step_decode(decoder, entity);
+    const uint32_t first = record.count - 5, places[3] = {first, first + 1, first + 4};
+    if (record.count < 5 ||
+        (step_kind(&record, first + 3) != STEP_VALUE_NULL && step_real(&record, first + 3) != 1))
+        return true;
+    double axes[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, normal[3];
+    for (int k = 0; k < 3; k++)
+        if (step_kind(&record, places[k]) == STEP_VALUE_REFERENCE)
+            step_coordinates(decoder, step_reference(&record, places[k]), STEP_DIRECTION, axes[k]);
+    cross(axes[0], axes[1], normal);
+    return dot(normal, axes[2]) < 0;
+}
+
+Ids idsInShapes(const step_file &index, bool (*matches)(step_decoder *, uint32_t))
+{
+    step_decoder decoder{};
+    decoder.file = &index;
+    decoder.is_terse = true;
+    const std::unique_ptr<step_decoder, decltype(&step_decoder_clear)> owner(&decoder,
+                                                                             step_decoder_clear);
+    Ids ids;
+    for (uint32_t i = 0; i < index.entities.count; i++, decoder.status = ABS_OK)
+        if (index.entities.items[i].in_shape && matches(&decoder, i))
+            ids.insert(index.entities.items[i].id);
+    return ids;
+}
+
 std::string firstOf(const Ids &ids)
 {
     return " (first: #" + std::to_string(*ids.begin()) + ")";
@@ -136,6 +180,17 @@ std::string describeLoss(const StepFile &file, const std::vector<Root> &roots, c
                ? ""
                : "entities that the kernel could not read: " + std::to_string(failed.size()) +
                      firstOf(failed);
+}
+
+std::vector<std::string> describeOmissions(const StepFile &file)
+{
+    std::vector<std::string> warnings;
+    for (const auto &[matches, what] :
+         {std::pair(isUnreadShape, "replicas, CSG and tessellations that the kernel left out: "),
+          std::pair(scalesOrMirrors, "scales and mirrors that the kernel ignored: ")})
+        if (const Ids ids = idsInShapes(file.index, matches); !ids.empty())
+            warnings.push_back(what + std::to_string(ids.size()) + firstOf(ids));
+    return warnings;
 }
 
 } // namespace occt

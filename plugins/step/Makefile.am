@@ -25,5 +25,3 @@ plugins_step_la_SOURCES = \
     plugins/step/units.c
 plugins_step_la_LDFLAGS = $(PLUGIN_LDFLAGS)
 plugins_step_la_LIBADD = plugins/step/libbrep.la common/libstep.la core/libabs.la
-
-PYTHON_TESTS += tests/test_step_products.py

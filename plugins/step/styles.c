@@ -1,6 +1,10 @@
 /* Gives the entities of shapes their colours, and marks those that are invisible. */
 #include "reader.h"
 
+#include "step/invisible.h"
+
+#include <stdlib.h>
+
 /* A representation or model with a single item has that item's shape, and so styles the item. */
 static uint32_t bearer_of(const step_source *source, uint32_t entity)
 {
@@ -15,30 +19,14 @@ static void hide(step_source *source, uint32_t entity)
     source->hides_faces |= step_is(source, entity, STEP_IS_MEMBER);
 }
 
-/* Takes the items of an invisibility or of a layer. */
-static void hide_all(step_source *source, const step_record *items, bool in_layer)
+static void hide_invisible(step_source *source)
 {
-    for (uint32_t i = 0; i < items->count; i++) {
-        const uint32_t item = step_reference_if_any(items, i);
-        step_forgive(&source->decoder);
-        step_attempt(&source->decoder);
-        if (!in_layer && step_type_in(source, item) == STEP_PRESENTATION_LAYER_ASSIGNMENT &&
-            !step_is(source, item, STEP_IS_INVISIBLE)) {
-            const step_record layer = step_decode(&source->decoder, item);
-            const step_record assigned = step_list_if_any(&layer, 2);
-            hide_all(source, &assigned, true);
-        }
-        hide(source, item);
-    }
-}
-
-static void apply_invisibility(step_source *source, uint32_t entity)
-{
-    const step_record record = step_decode_part(&source->decoder, entity, STEP_INVISIBILITY, 0);
-    const step_record items = step_list_if_any(&record, 0);
-    /* As a complex instance it depends on a context, such as one view. */
-    if (!source->file.entities.items[entity].complex)
-        hide_all(source, &items, false);
+    abs_indices invisible = {0};
+    if (!step_list_invisible(&source->file, &invisible))
+        step_out_of_memory(&source->decoder);
+    for (uint32_t i = 0; i < invisible.count; i++)
+        hide(source, invisible.items[i]);
+    free(invisible.items);
 }
 
 /* The one occurrence that styles are meant for, or ABS_NONE if they are meant for all. */
@@ -139,15 +127,14 @@ static void apply_style(step_source *source, uint32_t entity)
         source->colors[occurrence] = color;
 }
 
-static void apply_each(step_source *source, step_type first, step_type last,
-                       void (*apply)(step_source *source, uint32_t entity))
+static void apply_styles(step_source *source, step_type first, step_type last)
 {
     const size_t mark = step_mark(&source->decoder);
     for (uint32_t i = 0; i < source->file.entities.count; i++) {
         if (step_type_in(source, i) < first || step_type_in(source, i) > last)
             continue;
         step_attempt(&source->decoder);
-        apply(source, i);
+        apply_style(source, i);
         step_forgive(&source->decoder);
         step_rewind(&source->decoder, mark);
     }
@@ -155,12 +142,12 @@ static void apply_each(step_source *source, step_type first, step_type last,
 
 void step_apply_styles(step_source *source)
 {
+    hide_invisible(source);
     if (!step_ok(&source->decoder))
         return;
-    apply_each(source, STEP_INVISIBILITY, STEP_INVISIBILITY, apply_invisibility);
-    apply_each(source, STEP_ANNOTATION_OCCURRENCE, STEP_STYLED_ITEM, apply_style);
-    apply_each(source, STEP_OVER_RIDING_STYLED_ITEM, STEP_CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM,
-               apply_style);
+    apply_styles(source, STEP_ANNOTATION_OCCURRENCE, STEP_STYLED_ITEM);
+    apply_styles(source, STEP_OVER_RIDING_STYLED_ITEM,
+                 STEP_CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM);
     step_sort_links(&source->override_links);
 }
 
