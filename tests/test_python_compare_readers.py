@@ -222,6 +222,31 @@ def test_a_difference_is_one_line_or_all_of_them_and_fails():
     assert len(listed) == 6 and listed[0].startswith("  [faces] face 0 (#17): area 6, not 600;")
 
 
+def test_only_an_explained_file_may_differ():
+    arguments = "--reader", "occt/step:unit=cm", "--explained", "list", FIXTURES, "--match", "/box."
+    save("list", "# A comment\nbox.step: it is smaller\ncup.step:\n")
+    status, lines = compare(*arguments)
+    assert (status, lines[2]) == (0, "  explained: it is smaller")
+    assert compare(*arguments, "--match", "/cup.")[0] == 1
+
+
+def test_too_many_declines_fail(rival):
+    save("in/a.stp", "toy refuse reader"), save("in/b.stp", "toy")
+    arguments = "--reader", "rival/toy", "--reference", "toy/toy", "in", "--min-taken"
+    assert [compare(*arguments, percent)[0] for percent in (50, 51)] == [0, 1]
+
+
+def test_a_stray_2d_curve_of_the_reference_widens_its_gap():
+    model = load("box.step")
+    record = model._handle.record.parts[0].contents.bodies[0].contents
+    line = record.pcurves[0].line
+    line.location[0] += 0.01 * line.direction[1]
+    line.location[1] += 0.01 * line.direction[0]
+    flawed = take_snapshot(model)
+    assert [face.gap for face in body(flawed).faces][:2] == pytest.approx([0.01, 1e-5])
+    assert find_differences(take_snapshot(load("box.step"), flawed), flawed, True) == []
+
+
 def test_declines_are_grouped_and_failures_do_not_end_the_run(rival):
     for name, text in {"a": "refuse", "b": "long refuse", "c": "reject", "d": "nap"}.items():
         save(f"in/{name}.stp", f"toy {text} reader")

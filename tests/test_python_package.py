@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from helpers import FIXTURES, SOURCE, convert, needs
+from helpers import FIXTURES, SOURCE, convert, needs, report
 
 pytestmark = needs("occt", "h5")
 
@@ -54,10 +54,12 @@ def test_a_wheel_without_the_kernels_reads_samples_meshes_and_says_what_is_missi
     assert "absconv" in output(tools / "python", "-m", "absconv", "--version")
     output(tools / "absconv-to-pickle", "box.h5", ".")
     assert Path("box.h5_part_0.pkl").exists()
-    step = FIXTURES / "box.step"
+    output(tools / "absconv", "-i", "step", "-O", "again.h5", FIXTURES / "box.step")
+    assert report("again.h5")["volume"] == pytest.approx(6000)
+    iges = FIXTURES / "void.iges"
     for missing, command in [
-        ("OpenCASCADE", ["absconv", "-o", "obj", step]),
-        ("OpenCASCADE", ["python", "-c", f"import absconv; absconv.read_parts({str(step)!r})"]),
+        ("OpenCASCADE", ["absconv", "-o", "obj", iges]),
+        ("OpenCASCADE", ["python", "-c", f"import absconv; absconv.read_parts({str(iges)!r})"]),
         ("Gmsh", ["absconv", "-f", "tet", "-o", "msh", "box.h5"]),
         ("[torch]", ["python", "-c", "import absconv.torch"]),
         ("[brep2seq]", ["absconv-brep2seq", "generate"]),

@@ -41,7 +41,7 @@ def on_surface(evaluator: Owned | int, uv: ArrayLike, *names: str) -> list[Reals
     return [results[name] for name in names]
 
 
-def on_curve(evaluator: Owned, t: ArrayLike, name: str) -> Reals:
+def on_curve(evaluator: Owned | int, t: ArrayLike, name: str) -> Reals:
     """`name` is a member of abs_curve_values."""
     places = parameters(t, 1)
     result = np.empty((len(places), *CURVE_SHAPES.get(name, (3,))))

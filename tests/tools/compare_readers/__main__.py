@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -23,11 +24,11 @@ Each file that differs gets a line, with its first difference of the gravest kin
   meshes      further bodies that are only a mesh, which are left out of the comparison
 
 {tolerances.DESCRIPTION}
-The exit status is 1 if a file differs in its faces, or if the reader fails on a file that the
-reference reads, crashes or runs out of time."""
+The exit status is 1 if a file differs in its faces and is not explained; if the reader crashes,
+runs out of time, or fails on a file that the reference reads; or if it takes too few files."""
 
 
-def parse() -> argparse.Namespace:
+def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "compare-readers",
         description="Reads STEP files with two readers, and compares the models face by face.",
@@ -45,11 +46,19 @@ def parse() -> argparse.Namespace:
     add("--match", action="append", metavar="TEXT", help="only paths with this; may be repeated")
     add("-j", "--jobs", type=int, default=len(os.sched_getaffinity(0)), metavar="N")
     add("--timeout", type=float, default=300, metavar="SECONDS", help="for a file (default: 300)")
+    add("--explained", type=Path, metavar="FILE", help="lines of 'NAME: why', for files that may "
+        "differ in their faces; NAME is as printed")  # fmt: skip
+    add("--min-taken", type=float, default=0, metavar="PERCENT", help="of the files with faces")
     add("-v", "--verbose", action="store_true", help="list every difference of a file")
+    return parser
+
+
+def parse() -> argparse.Namespace:
+    parser = make_parser()
     given = parser.parse_args()
     if given.jobs < 1:
         parser.error("-j must be at least 1")
-    for path in given.paths:
+    for path in filter(None, [*given.paths, given.explained]):
         if not path.exists():
             parser.error(f"{path} does not exist")
     given.files = find_files(given.paths, given.match or [""])
@@ -75,18 +84,30 @@ def find_files(paths: list[Path], patterns: list[str]) -> dict[Path, str]:
     return {file: title for file, title in found.items() if any(p in str(file) for p in patterns)}
 
 
+def read_explanations(path: Path | None) -> dict[str, str]:
+    lines = path.read_text().splitlines() if path else []
+    return dict(line.partition(": ")[::2] for line in lines if not line.startswith("#"))
+
+
 def main() -> int:
     given = parse()
-    from .comparison import Comparison, missing_reader
+    from .comparison import Comparison, count_taken, missing_reader
     from .report import print_report
 
     if missing := missing_reader([given.reader, given.reference]):
         print(f"compare-readers: {given.build} has no reader {missing}", file=sys.stderr)
         return 2
     comparison = Comparison(given.reader, given.reference, given.jobs, given.timeout)
-    results = comparison.run(list(given.files), given.cache)
-    print_report({title: results[file] for file, title in given.files.items()}, given.verbose)
-    return int(any(result.is_wrong for result in results.values()))
+    by_file = comparison.run(list(given.files), given.cache)
+    results = {title: by_file[file] for file, title in given.files.items()}
+    for title, explanation in read_explanations(given.explained).items():
+        if title in results:
+            results[title].explanation = explanation
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    print_report(results, given.verbose)
+    taken, with_faces = count_taken(results.values())
+    too_few = 100 * taken < given.min_taken * with_faces
+    return int(too_few or any(result.is_wrong for result in results.values()))
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import pickle
 import re
 import tempfile
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -37,6 +38,7 @@ class Result:
     failure: str | None = None
     crashed: bool = False
     reference_failure: str | None = None
+    explanation: str = ""  # of why its faces differ
 
     @property
     def is_taken(self) -> bool:
@@ -45,7 +47,14 @@ class Result:
     @property
     def is_wrong(self) -> bool:
         fails_alone = self.failure is not None and self.reference_failure is None
-        return self.crashed or fails_alone or any(d.kind == Kind.FACES for d in self.differences)
+        differs = any(each.kind == Kind.FACES for each in self.differences)
+        return self.crashed or fails_alone or (differs and not self.explanation)
+
+
+def count_taken(results: Iterable[Result]) -> tuple[int, int]:
+    """Of the files with faces: how many were taken, and how many there are."""
+    taken = [result.is_taken for result in results if result.has_faces]
+    return sum(taken), len(taken)
 
 
 def missing_reader(specs: list[str]) -> str | None:

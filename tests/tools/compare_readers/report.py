@@ -6,7 +6,7 @@ import re
 from collections import Counter, defaultdict
 from itertools import groupby
 
-from .comparison import Result
+from .comparison import Result, count_taken
 from .differences import Difference, Kind
 
 LONGEST_LIST = 12
@@ -49,6 +49,8 @@ def _differences(results: dict[str, Result], verbose: bool) -> list[str]:
         else:
             more = f" (and {len(differences) - 1} more)" if differences[1:] else ""
             lines.append(f"{title}: {_describe(differences[:1])[0]}{more}")
+        if results[title].explanation:
+            lines.append(f"  explained: {results[title].explanation}")
     return lines
 
 
@@ -73,14 +75,13 @@ def _failures(results: dict[str, Result]) -> list[str]:
 
 
 def _summary(results: list[Result]) -> list[str]:
-    with_faces = [result for result in results if result.has_faces]
-    taken = sum(result.is_taken for result in with_faces)
-    share = f" ({taken / len(with_faces):.1%})" if with_faces else ""
+    taken, with_faces = count_taken(results)
+    share = f" ({taken / with_faces:.1%})" if with_faces else ""
     compared = [each for each in results if each.is_taken and each.reference_failure is None]
     kinds = Counter(each.differences[0].kind for each in compared if each.differences)
     differing = ", ".join(f"{kind.name.lower()} {kinds[kind]}" for kind in Kind)
     return [
-        f"taken: {taken} of {len(with_faces)} files with faces{share}",
+        f"taken: {taken} of {with_faces} files with faces{share}",
         f"of all {len(results)} files: {len(compared) - kinds.total()} the same, "
         f"{kinds.total()} differ ({differing}), "
         f"{sum(each.declined is not None for each in results)} declined, "

@@ -5,7 +5,7 @@ from __future__ import annotations
 import ctypes
 from collections import defaultdict
 from collections.abc import Iterator
-from ctypes import byref, c_bool, c_double, c_size_t, c_uint64
+from ctypes import byref, c_bool, c_double, c_size_t, c_uint32, c_uint64
 from ctypes import c_void_p as address
 from dataclasses import dataclass
 from itertools import product
@@ -15,19 +15,23 @@ import numpy as np
 
 from absconv import Model
 from absconv import _structs as c
-from absconv._evaluate import on_surface
+from absconv._evaluate import on_curve, on_surface
 from absconv._library import lib
 from absconv._memory import Owned, Reals, allocated, view, view_values
 
 from .tolerances import LEAST_GAP
 
 SAMPLE_COUNT = 3
+GAP_SAMPLE_COUNT = 41
 RESTARTS = 9  # along u and along v
 
 for _name, (_result, *_parameters) in {
     "abs_scatter_new": (address, address, c_double),
     "abs_scatter_free": (None, address),
     "abs_scatter_draw": (c_bool, address, address, c_size_t, address, address, address),
+    "abs_shape_curve": (address, address, c_uint32),
+    "abs_shape_pcurve": (address, address, c_uint32),
+    "abs_curve_closest": (c_bool, address, address, c_size_t, address, address),
     "abs_surface_closest": (c_bool, address, address, c_size_t, address, address),
     "abs_surface_approach": (c_double, address, address, address),
     "abs_region_box": (ctypes.POINTER(c.box), address),
@@ -193,6 +197,19 @@ def _project_samples(shape: Owned, face: int, guide: Face) -> Samples:
     return Samples(_points(points), _points(normals), [inside for _, inside in found])
 
 
+def _measure_gap(shape: Owned, body: c.Record, face: int, halfedge: int) -> float:
+    """How far a 2D curve, on its surface, strays from its edge."""
+    start, end = body.pcurves[halfedge].interval
+    t = np.linspace(start, end, GAP_SAMPLE_COUNT)
+    uv = on_curve(allocated(lib.abs_shape_pcurve(shape, halfedge)), t, "points")[:, :2]
+    (points,) = on_surface(allocated(lib.abs_shape_surface(shape, face)), uv, "points")
+    curve = allocated(lib.abs_shape_curve(shape, body.halfedges[halfedge].edge))
+    distances = np.empty_like(t)
+    places = t.ctypes.data, distances.ctypes.data
+    allocated(lib.abs_curve_closest(curve, points.ctypes.data, len(t), *places))
+    return float(distances.max())
+
+
 class BodyReader:
     def __init__(self, body: c.Record, survey: c.Record) -> None:
         self.body, self.survey = body, survey
@@ -212,8 +229,19 @@ class BodyReader:
         positions = _points(view(None, vertices.items, (len(vertices), 3), np.float64))
         return list(map(Vertex, positions, self.gaps(c.VERTEX)))
 
-    def edges(self) -> Iterator[Edge]:
-        body, colors, gaps = self.body, self.attribute(c.EDGE, b"color"), self.gaps(c.EDGE)
+    def measured_gaps(self) -> list[float]:
+        """Those of the edges. The kernel's 2D curves can stray far beyond its tolerances."""
+        body, gaps = self.body, self.gaps(c.EDGE)
+        for i, face in enumerate(body.faces):
+            loops = (body.loops[loop].halfedges for loop in _indices(body.face_loops, face.loops))
+            for use in (use for loop in loops for use in _indices(body.loop_halfedges, loop)):
+                edge = body.halfedges[use].edge
+                if c.NO_CURVE not in (body.curves[edge].type, body.pcurves[use].type):
+                    gaps[edge] = max(gaps[edge], _measure_gap(self.shape, body, i, use))
+        return gaps
+
+    def edges(self, gaps: list[float]) -> Iterator[Edge]:
+        body, colors = self.body, self.attribute(c.EDGE, b"color")
         measures = _measures(self.survey.edges, len(body.edges))
         for i, (edge, curve) in enumerate(zip(body.edges, body.curves, strict=True)):
             kind = lib.abs_edge_class_name(self.survey.forms[i].kind).decode()
@@ -267,7 +295,7 @@ class BodyReader:
         return list(map(Solid, ids, names, shells))
 
     def read(self, guides: list[Face] | None) -> Body:
-        edges = list(self.edges())
+        edges = list(self.edges(self.measured_gaps() if guides is None else self.gaps(c.EDGE)))
         faces = list(self.faces(edges, guides))
         name, frame = c.text(self.body.name), _matrix(self.body.frame)
         return Body(name, frame, self.vertices(), edges, faces, list(self.shells()), self.solids())
