@@ -29,6 +29,7 @@ plugins_step_libbrep_la_SOURCES = \
     plugins/step/brep/sets.c \
     plugins/step/brep/sew.c \
     plugins/step/brep/shells.c \
+    plugins/step/brep/sides.c \
     plugins/step/brep/solids.c \
     plugins/step/brep/splines.c \
     plugins/step/brep/surfaces.c \

@@ -160,7 +160,8 @@ static void map_spline_axis(chart *c, int axis, double uncertainty)
     const double size = greater(girth, lengths[1]);
     bool collapsed = false;
     for (int side = 0; side < 2; side++)
-        if (lengths[2 * side] <= lesser(greater(uncertainty, 1e-4 * size), 0.05 * lengths[1])) {
+        if (lengths[2 * side] <=
+            greater(lesser(greater(uncertainty, 1e-4 * size), 0.05 * lengths[1]), PRECISION)) {
             add_pole(c, axis, c->domain[2 * axis + side], lengths[2 * side]);
             collapsed = true;
         }

@@ -155,7 +155,7 @@ static bool store_face(tracer *t)
             return false;
     for (uint32_t i = 0; i < t->arcs.count; i++)
         poles += t->arcs.items[i].halfedge.edge == ABS_NONE;
-    face->rests_on_flag |= poles > 1;
+    face->rests_on_flag |= poles > 1 && face->loops.count > 0;
     face->pool = t->reader->pool;
     face->surface = t->chart.surface;
     face->forward = t->forward;
@@ -215,6 +215,8 @@ static bool has_rings(const tracer *t)
 static bool complete_face(tracer *t, draft_face *face)
 {
     bool ok = open_face(t, face) && trace_face(t);
+    if (ok && t->lacks == LACKS_LOOPS)
+        return trace_add_sides(t) && store_face(t);
     for (int changes = 0; ok && t->lacks != LACKS_NOTHING; changes++) {
         if (changes == MAX_CHANGES || (changes > 8 && t->lacks != LACKS_POLE_VERTEX))
             return trace_decline(t, "whose loops do not close on its surface");
@@ -223,7 +225,7 @@ static bool complete_face(tracer *t, draft_face *face)
         if (t->lacks == LACKS_POLE_VERTEX)
             ok = brep_split_edge(t->d, t->crossing_edge, t->crossing);
         else
-            ok = t->lacks == LACKS_SEAM ? trace_add_seam(t) : trace_add_sides(t);
+            ok = trace_add_seam(t);
         ok = ok && trace_face(t);
     }
     return ok && store_face(t);

@@ -316,8 +316,7 @@ static bool choose_line(seam *s)
 static double find_slack(const tracer *t, int axis)
 {
     double gap = PRECISION, speed = 0;
-    for (const arc *a = t->arcs.items; t->arcs.count > 0 && a < t->arcs.items + t->arcs.count;
-         a++) {
+    for (const arc *a = t->arcs.items; a < t->arcs.items + t->arcs.count; a++) {
         double speeds[2][3], uv[2] = {a->ends[0][0], a->ends[0][1]};
         chart_evaluate(&t->chart, uv, 1, &(abs_surface_values){.du = speeds[0], .dv = speeds[1]});
         speed = greater(norm(speeds[axis]), speed);
@@ -441,7 +440,7 @@ static bool add_whole_line(const seam *s, links *list)
         return add_edge(s, list, (seam_end){range[0], vertex, ABS_NONE},
                         (seam_end){range[1], vertex, ABS_NONE}, true);
     }
-    const double *box = t->contours.count > 0 ? t->contours.items[0].box + 2 * !s->axis : range;
+    const double *box = t->contours.items[0].box + 2 * !s->axis;
     const double middle = (box[0] + box[1]) / 2;
     const chart_pole *below = pole_beyond(s, middle, -1), *above = pole_beyond(s, middle, 1);
     if (!below || !above)
@@ -476,7 +475,7 @@ static bool add_edges(const seam *s, links *list)
 static bool replace_loops(const seam *s, links *list)
 {
     draft *d = s->t->d;
-    const bool backwards = s->t->contours.count > 0 && s->t->contours.items[0].backwards;
+    const bool backwards = s->t->contours.items[0].backwards;
     const uint32_t first_loop = d->loops.count;
     for (uint32_t i = 0; i < list->count; i++) {
         draft_loop loop = {{d->coedges.count, 0}, ABS_NONE, ABS_NONE, .backwards = backwards};

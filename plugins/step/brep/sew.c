@@ -8,6 +8,12 @@
 
 #include <stdlib.h>
 
+/* In millimetres. Writers that claim a finer uncertainty still leave such gaps in their loops. */
+#define CORNER_GAP 1e-4
+
+/* Putting them in order takes a time that grows with the square. */
+enum { MAX_UNORDERED_EDGES = 2000 };
+
 /* Disjoint sets of vertices. Most files need none. */
 typedef struct {
     draft *d;
@@ -56,19 +62,31 @@ static bool finish(welder *w)
 
 /* --- Loops --- */
 
+static bool meet(const draft *d, const draft_coedge *in, const draft_coedge *out)
+{
+    const uint32_t end = brep_coedge_vertex(d, in, 1), start = brep_coedge_vertex(d, out, 0);
+    return end == start || distance_between(position(d, end), position(d, start)) <=
+                               greater(tolerance_of(d), CORNER_GAP);
+}
+
+/* Some writers list the edges in any order. */
 static void close_loop(welder *w, const draft_loop *loop)
 {
     const draft *d = w->d;
-    const draft_coedge *coedges = d->coedges.items + loop->coedges.first;
-    for (uint32_t i = 0, count = loop->coedges.count; i < count; i++) {
-        const uint32_t end = brep_coedge_vertex(d, &coedges[i], 1);
-        const uint32_t start = brep_coedge_vertex(d, &coedges[(i + 1) % count], 0);
-        if (end == start)
-            continue;
-        if (distance_between(position(d, end), position(d, start)) <= tolerance_of(d))
-            weld(w, end, start);
-        else
-            step_decline(d->reader.decoder, loop->entity, "is a loop whose edges do not meet");
+    draft_coedge *coedges = d->coedges.items + loop->coedges.first;
+    const uint32_t count = loop->coedges.count;
+    for (uint32_t i = 0; i < count && step_ok(d->reader.decoder); i++) {
+        draft_coedge *next = &coedges[(i + 1) % count], *found = next;
+        while (!meet(d, &coedges[i], found))
+            if (next == coedges || count > MAX_UNORDERED_EDGES || ++found == coedges + count) {
+                step_decline(d->reader.decoder, loop->entity, "is a loop whose edges do not meet");
+                return;
+            }
+        const draft_coedge moved = *found;
+        *found = *next;
+        *next = moved;
+        if (brep_coedge_vertex(d, &coedges[i], 1) != brep_coedge_vertex(d, next, 0))
+            weld(w, brep_coedge_vertex(d, &coedges[i], 1), brep_coedge_vertex(d, next, 0));
     }
 }
 

@@ -142,7 +142,7 @@ face_flux trace_flux(const tracer *t);
 /* seams.c: for LACKS_SEAM. */
 bool trace_add_seam(tracer *t);
 
-/* isocurves.c: for LACKS_LOOPS, the sides of the surface. */
+/* sides.c: for LACKS_LOOPS. It leaves the face traced. */
 bool trace_add_sides(tracer *t);
 
 /* isocurves.c: the edge on which `axis` has `value`, or ABS_NONE. */
