@@ -107,7 +107,8 @@ static void reverse(const geometry_reader *reader, step_curve *to)
     to->offset = sum - to->offset;
 }
 
-/* A trim has a point, a parameter, or both. The point is safer, as it needs no unit of angle. */
+/* A trim has a point, a parameter, or both. The point is safer, whichever the file prefers:
+ * writers get units of angle wrong, and have their own parameters for parabolas. */
 typedef struct {
     bool has_point, has_parameter;
     double point[3], parameter;
@@ -131,18 +132,14 @@ static trim read_trim(const geometry_reader *reader, const step_record *record, 
     return found;
 }
 
-static void apply_trims(const geometry_reader *reader, const trim trims[2], bool prefers_parameters,
-                        step_curve *to)
+static void apply_trims(const geometry_reader *reader, const trim trims[2], step_curve *to)
 {
     double t[2] = {0};
-    bool by_point[2];
-    for (int i = 0; i < 2; i++)
-        by_point[i] = trims[i].has_point && !(prefers_parameters && trims[i].has_parameter);
-    if ((by_point[0] || by_point[1]) &&
+    if ((trims[0].has_point || trims[1].has_point) &&
         !brep_locate_ends(reader, to, (const double *[]){trims[0].point, trims[1].point}, t))
         return;
     for (int i = 0; i < 2; i++)
-        t[i] = by_point[i] ? t[i] : to->scale * trims[i].parameter + to->offset;
+        t[i] = trims[i].has_point ? t[i] : to->scale * trims[i].parameter + to->offset;
     for (int i = 0; i < 2 && to->period == 0 && to->curve.type == ABS_CURVE_BSPLINE; i++)
         t[i] = clamp(t[i], brep_knots_end(reader->pool, &to->curve.spline.knots, 0),
                      brep_knots_end(reader->pool, &to->curve.spline.knots, 1));
@@ -153,15 +150,15 @@ static void read_trimmed(const geometry_reader *reader, const step_record *recor
 {
     const step_record own = step_part(record, STEP_TRIMMED_CURVE, 1);
     const trim trims[2] = {read_trim(reader, &own, 1), read_trim(reader, &own, 2)};
-    const bool prefers_parameters = step_is_enumeration(&own, 4, "PARAMETER");
+
     geometry_reader inner = *reader;
-    inner.standard_axes |= prefers_parameters || !trims[0].has_point || !trims[1].has_point;
+    inner.standard_axes |= !trims[0].has_point || !trims[1].has_point;
     if (!brep_read_curve(&inner, step_reference(&own, 0), to))
         return;
     if (!step_flag(&own, 3))
         reverse(reader, to);
     if (step_ok(reader->decoder))
-        apply_trims(reader, trims, prefers_parameters, to);
+        apply_trims(reader, trims, to);
 }
 
 static void read_replica(const geometry_reader *reader, const step_record *record, step_curve *to)

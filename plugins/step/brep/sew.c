@@ -69,25 +69,44 @@ static bool meet(const draft *d, const draft_coedge *in, const draft_coedge *out
                                greater(tolerance_of(d), CORNER_GAP);
 }
 
-/* Some writers list the edges in any order. */
+/* Moves a coedge that goes on from `last` to the place after it. Returns whether there is one, and
+ * counts those that it has to turn. */
+static bool find_next(const draft *d, draft_coedge *last, const draft_coedge *end, uint32_t *turned)
+{
+    for (int turn = 0; turn <= (turned != NULL); turn++)
+        for (draft_coedge *other = last + 1; other < end; other++) {
+            draft_coedge next = *other;
+            next.forward ^= turn;
+            if (!meet(d, last, &next))
+                continue;
+            *other = last[1];
+            last[1] = next;
+            if (turn)
+                ++*turned;
+            return true;
+        }
+    return false;
+}
+
+/* Some writers list the edges in any order, and the segments of a curve in any direction too. */
 static void close_loop(welder *w, const draft_loop *loop)
 {
-    const draft *d = w->d;
+    draft *d = w->d;
     draft_coedge *coedges = d->coedges.items + loop->coedges.first;
     const uint32_t count = loop->coedges.count;
+    const bool curve = STEP_IS_CURVE(step_type_of(d->reader.decoder->file, loop->entity));
+    uint32_t turned = 0;
     for (uint32_t i = 0; i < count && step_ok(d->reader.decoder); i++) {
-        draft_coedge *next = &coedges[(i + 1) % count], *found = next;
-        while (!meet(d, &coedges[i], found))
-            if (next == coedges || count > MAX_UNORDERED_EDGES || ++found == coedges + count) {
-                step_decline(d->reader.decoder, loop->entity, "is a loop whose edges do not meet");
-                return;
-            }
-        const draft_coedge moved = *found;
-        *found = *next;
-        *next = moved;
-        if (brep_coedge_vertex(d, &coedges[i], 1) != brep_coedge_vertex(d, next, 0))
+        const draft_coedge *next = &coedges[(i + 1) % count];
+        if (!meet(d, &coedges[i], next) &&
+            (count > MAX_UNORDERED_EDGES ||
+             !find_next(d, &coedges[i], coedges + count, curve ? &turned : NULL)))
+            step_decline(d->reader.decoder, loop->entity, "is a loop whose edges do not meet");
+        else if (brep_coedge_vertex(d, &coedges[i], 1) != brep_coedge_vertex(d, next, 0))
             weld(w, brep_coedge_vertex(d, &coedges[i], 1), brep_coedge_vertex(d, next, 0));
     }
+    if (2 * turned > count)
+        brep_reverse_coedges(d, loop->coedges);
 }
 
 bool brep_close_loops(draft *d)
