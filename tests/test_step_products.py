@@ -9,7 +9,19 @@ from numpy.testing import assert_allclose
 
 import brep
 from helpers import FIXTURES, convert, needs, refusal, report, run, save, succeed, warnings
-from step_files import BOX_SIDES, DERIVED, Raw, StepFile, X, Y, Z, box_corners, flat_assembly, typed
+from step_files import (
+    BOX_SIDES,
+    DERIVED,
+    Occurrence,
+    Raw,
+    StepFile,
+    X,
+    Y,
+    Z,
+    box_corners,
+    flat_assembly,
+    typed,
+)
 
 pytestmark = needs("step", "h5", "json")
 with_kernel = needs("occt")
@@ -232,6 +244,17 @@ def test_each_representation_has_its_own_unit(file):
     assert_allclose(read(file)["bounds"], [[974.6, 0, 0], [1000, 50.8, 76.2]], atol=1e-9)
 
 
+def test_angles_have_their_unit(file):
+    degree = file.converted_unit(
+        "DEGREE", math.pi / 180, file.si_unit(None, "RADIAN"), "PLANE_ANGLE"
+    )
+    trims = [[typed("PARAMETER_VALUE", angle)] for angle in (0.0, 90.0)]
+    circle = file.add("CIRCLE", "", file.frame(), 2.0)
+    arc = file.add("TRIMMED_CURVE", "", circle, *trims, True, Raw(".PARAMETER."))
+    file.product("arc", file.add("GEOMETRIC_SET", "", [arc]), context=file.context(angle=degree))
+    assert read(file)["length"] == pytest.approx(math.pi)
+
+
 @pytest.mark.parametrize("units", [None, [], "angle"])
 def test_a_missing_unit_is_a_warning(file, units):
     listed = [file.si_unit(None, "RADIAN")] if units == "angle" else units
@@ -360,6 +383,15 @@ def test_mapped_items_may_not_expand_past_the_limit(file):
     assert " on line " in line and line.endswith("expands to more than 10000000 occurrences")
 
 
+def test_the_limit_holds_for_all_roots_together(file):
+    level = file.representation(file.box())
+    for _ in range(20):
+        level = file.representation(*(file.mapped_item(level, file.frame(at)) for at in (X, Y)))
+    for i in range(10):
+        file.product(f"root {i}", file.mapped_item(level, file.frame()))
+    assert refusal(file.save()).endswith("expands to more than 10000000 occurrences")
+
+
 def test_representations_may_not_be_placed_in_one_another(file):
     first, second = file.representation(file.box()), file.representation()
     file.place(first, second, at=X)
@@ -408,6 +440,14 @@ def test_a_component_without_a_placement_is_not_lost_in_silence(file):
     assert losses(file) == [
         f"faces that no product places, and that are left out: 3 of 9 (first: {first})"
     ]
+
+
+def test_what_may_be_known_to_the_kernel_is_declined(file):
+    file.add("CRTPNT", "", [0.0, 0.0, 0.0])
+    assert "no entity of a type that is known" in refusal("-i", "step/step", file.save())
+    file.product("box", file.box())
+    file.product("pin", file.cylinder(), kind="SHAPE_REPRESENTATION_WITH_PARAMETERS")
+    assert "a representation of a type that is not known" in refusal("-i", "step/step", file.save())
 
 
 def test_helper_geometry_is_no_loss(file):
@@ -496,6 +536,18 @@ def test_a_style_may_override_in_one_context(file):
     file.style(box, "green", over=base, within=[outer[1], inner[0]])
     file.style(box, "blue", over=base, within=[inner[0]])
     assert shown(file) == [[colour] * 6 for colour in (BLUE, RED, GREEN, RED)]
+
+
+def test_a_style_may_be_for_a_higher_usage(file):
+    box, top = file.box(), file.product("top")
+    part, pair = file.product("box", box), file.product("pair")
+    inner = [file.occurrence(pair, part, at=(20 * i, 0, 0)).entity for i in range(2)]
+    outer = [file.occurrence(top, pair, at=(0, 30 * i, 0)).entity for i in range(2)]
+    ends = (top.definition, part.definition, None, outer[1], inner[0])
+    path = file.add("SPECIFIED_HIGHER_USAGE_OCCURRENCE", "", "", "", *ends)
+    usage = Occurrence(path, file.add("PRODUCT_DEFINITION_SHAPE", "", "", path), None)
+    file.style_occurrence(usage, box, "green")
+    assert shown(file) == [[colour] * 6 for colour in (NONE, NONE, GREEN, NONE)]
 
 
 def test_a_style_may_override_one_face_in_one_context(file):

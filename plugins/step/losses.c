@@ -80,11 +80,16 @@ static void warn_of_unused_faces(step_source *source)
         if (!step_is(source, i, STEP_IS_REACHED))
             step_count(source, i, &unused);
     }
-    if (unused.count > 0)
+    if (unused.count > 0 && source->odd_representation != ABS_NONE) {
+        step_decline(&source->decoder, source->odd_representation,
+                     "is a representation of a type that is not known");
+        step_report(source, &source->decoder);
+    } else if (unused.count > 0) {
         abs_job_warn(source->reader->job,
                      "%sfaces that no product places, and that are left out: %" PRIu32
                      " of %" PRIu32 " (first: #%" PRIu32 ")",
                      source->place, unused.count, declared, unused.first_id);
+    }
 }
 
 static void warn_of(const step_source *source, step_tally tally, const char *what)
@@ -126,5 +131,8 @@ abs_status step_explain_emptiness(step_reader *reader)
                             "has only shapes of a kind that is not read, such as CSG (first: "
                             "#%" PRIu32 "); export it as a B-rep",
                             input->unread_shapes.first_id);
+    /* The standard also has short names for all types. */
+    if (!has_entity(input, STEP_CARTESIAN_POINT, STEP_TYPE_COUNT))
+        return abs_job_decline(reader->job, "has no entity of a type that is known");
     return abs_job_fail(reader->job, "holds no B-rep geometry");
 }

@@ -43,7 +43,7 @@ typedef struct {
 
 /* A style for an item only where it is reached through all of some occurrences. */
 typedef struct {
-    uint32_t item;
+    uint32_t item;      /* or ABS_NONE for the whole occurrence */
     abs_range contexts; /* in `contexts` */
     abs_color color;
     bool hides;
@@ -63,6 +63,8 @@ typedef struct {
     step_decoder decoder;
     step_links links;
     ABS_ARRAY(step_root) roots;
+    uint64_t size;               /* of all roots */
+    uint32_t odd_representation; /* that of a product, of a type that is not known; or ABS_NONE */
 
     /* For each entity. */
     uint16_t *marks;

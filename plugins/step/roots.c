@@ -6,6 +6,10 @@
 void step_add_root(step_source *source, uint32_t shape, char *name)
 {
     const step_root root = {shape, name};
+    source->size += shape == ABS_NONE ? 0 : source->reader->shapes.items[shape].size;
+    if (source->size > STEP_MAX_OCCURRENCES)
+        step_fail(&source->decoder, ABS_NONE, "expands to more than %d occurrences",
+                  STEP_MAX_OCCURRENCES);
     if (shape != ABS_NONE && ABS_EXTEND(source->roots, &root, 1))
         return;
     if (shape != ABS_NONE)

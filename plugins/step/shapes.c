@@ -20,7 +20,9 @@ static uint32_t add_shape(step_source *source, step_shape shape, const uint32_t 
     step_reader *reader = source->reader;
     shape.source = source;
     shape.children = (abs_range){reader->children.count, count};
-    shape.size = shape.height = shape.kind != STEP_SHAPE_USE;
+    shape.size = shape.kind != STEP_SHAPE_USE;
+    /* A group and the use of it are one level. */
+    shape.height = shape.size || shape_at(reader, children[0])->kind == STEP_SHAPE_USE;
     for (uint32_t i = 0, own = shape.height; shape.kind != STEP_SHAPE_BODY && i < count; i++) {
         const step_shape *child = shape_at(reader, children[i]);
         shape.faces = capped_sum(shape.faces, child->faces);

@@ -56,7 +56,7 @@ static step_source *add_source(step_reader *reader, const char *place)
     source->reader = reader;
     source->place = copy;
     source->decoder.file = &source->file;
-    source->latest_context = ABS_NONE;
+    source->latest_context = source->odd_representation = ABS_NONE;
     return source;
 }
 

@@ -54,6 +54,10 @@ static void link_definition(step_source *source, uint32_t entity)
     const step_type type = step_type_in(source, subject);
     if (type == STEP_NEXT_ASSEMBLY_USAGE_OCCURRENCE)
         link_occurrence_shape(source, subject, representation);
+    if (type == STEP_SPECIFIED_HIGHER_USAGE_OCCURRENCE)
+        add(source, STEP_LINK_OCCURRENCE, representation, subject, subject);
+    if (STEP_IS_PRODUCT_DEFINITION(type) && step_type_in(source, representation) == STEP_UNKNOWN)
+        source->odd_representation = representation;
     if (!STEP_IS_SHAPE_REPRESENTATION(step_type_in(source, representation)))
         return;
     if (type == STEP_SHAPE_ASPECT) {

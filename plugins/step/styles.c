@@ -29,7 +29,8 @@ static void hide_invisible(step_source *source)
     free(invisible.items);
 }
 
-/* The one occurrence that styles are meant for, or ABS_NONE if they are meant for all. */
+/* The one occurrence or higher usage that styles are meant for, or ABS_NONE if they are meant for
+ * all. */
 static uint32_t context_of(const step_source *source, const step_record *styles)
 {
     uint32_t occurrence = ABS_NONE;
@@ -76,27 +77,42 @@ static void color_item(step_source *source, uint32_t item, const step_record *st
 }
 
 /* Of its contexts, those count that stand for an occurrence or are a mapped item. */
-static void add_override(step_source *source, const step_record *record, step_override override)
+static void add_listed_contexts(step_source *source, const step_record *style)
 {
-    step_decoder *decoder = &source->decoder;
-    const step_record own = step_part(record, STEP_CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM, 4);
+    const step_record own = step_part(style, STEP_CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM, 4);
     const step_record contexts = step_list_if_any(&own, 0);
-    override.contexts.first = source->contexts.count;
     for (uint32_t i = 0; i < contexts.count; i++) {
         const uint32_t context = step_reference_if_any(&contexts, i);
         const step_type type = step_type_in(source, context);
         if (type == STEP_MAPPED_ITEM || type == STEP_NEXT_ASSEMBLY_USAGE_OCCURRENCE)
-            step_push(decoder, &source->contexts, context);
+            step_push(&source->decoder, &source->contexts, context);
         else if (!STEP_IS_SHAPE_REPRESENTATION(type))
-            step_push(decoder, &source->contexts,
+            step_push(&source->decoder, &source->contexts,
                       step_first_link(&source->links, STEP_LINK_OCCURRENCE, context));
     }
+}
+
+/* A higher usage is the path of an upper one, and then one more occurrence. */
+static void add_path_contexts(step_source *source, uint32_t usage)
+{
+    while (step_type_in(source, usage) == STEP_SPECIFIED_HIGHER_USAGE_OCCURRENCE) {
+        const step_record own =
+            step_decode_part(&source->decoder, usage, STEP_SPECIFIED_HIGHER_USAGE_OCCURRENCE, 6);
+        step_push(&source->decoder, &source->contexts, step_reference(&own, 1));
+        usage = step_reference(&own, 0);
+    }
+    step_push(&source->decoder, &source->contexts, usage);
+}
+
+/* Its contexts are those from `contexts.first` on. */
+static void add_override(step_source *source, step_override override)
+{
     override.contexts.count = source->contexts.count - override.contexts.first;
-    if (!step_ok(decoder) || !ABS_EXTEND(source->overrides, &override, 1))
+    if (!step_ok(&source->decoder) || !ABS_EXTEND(source->overrides, &override, 1))
         return;
     /* The one with more contexts is the more particular, and ranks later. */
     for (uint32_t i = override.contexts.first; i < source->contexts.count; i++)
-        step_add_link(decoder, &source->override_links,
+        step_add_link(&source->decoder, &source->override_links,
                       (step_link){STEP_LINK_OVERRIDE, source->contexts.items[i],
                                   override.contexts.count, source->overrides.count - 1});
 }
@@ -106,25 +122,27 @@ static void apply_style(step_source *source, uint32_t entity)
     const step_record record = step_decode(&source->decoder, entity);
     const step_record own = step_part(&record, STEP_STYLED_ITEM, 1);
     const step_record styles = step_list_if_any(&own, 0);
-    const uint32_t item = step_reference_if_any(&own, 1);
+    const uint32_t item = step_reference_if_any(&own, 1), usage = context_of(source, &styles);
     const bool hides = step_is(source, entity, STEP_IS_INVISIBLE);
-    if (record.type == STEP_CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM) {
-        add_override(source, &record,
-                     (step_override){.item = bearer_of(source, item),
-                                     .color = step_read_color(&styles, false),
-                                     .hides = hides});
-        return;
-    }
-    const uint32_t occurrence = context_of(source, &styles);
-    if (hides)
-        hide(source, occurrence != ABS_NONE ? occurrence : item);
-    if (occurrence == ABS_NONE) {
+    const bool lists_contexts = record.type == STEP_CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM;
+    if (!lists_contexts && usage == ABS_NONE) {
+        if (hides)
+            hide(source, item);
         color_item(source, item, &styles, record.type == STEP_OVER_RIDING_STYLED_ITEM);
         return;
     }
     const abs_color color = step_read_color(&styles, false);
-    if (step_is_color(color))
-        source->colors[occurrence] = color;
+    const abs_range contexts = {source->contexts.count, 0};
+    if (lists_contexts) {
+        add_listed_contexts(source, &record);
+        add_override(source, (step_override){bearer_of(source, item), contexts, color, hides});
+    } else if (step_type_in(source, usage) == STEP_SPECIFIED_HIGHER_USAGE_OCCURRENCE) {
+        add_path_contexts(source, usage);
+        add_override(source, (step_override){ABS_NONE, contexts, color, hides});
+    } else {
+        step_set(source, usage, hides ? STEP_IS_INVISIBLE : 0);
+        source->colors[usage] = step_is_color(color) ? color : source->colors[usage];
+    }
 }
 
 static void apply_styles(step_source *source, step_type first, step_type last)
