@@ -175,9 +175,8 @@ static int ascending(const void *a, const void *b)
            (*(const uint64_t *)a < *(const uint64_t *)b);
 }
 
-/* Sorts a contour's arcs by their vertices or edges, and returns whether one comes twice. Each key
- * has that in its upper half, and the arc's place in its lower one. */
-static bool sort_arcs(tracer *t, const contour *c, bool by_edge)
+/* Each key has an arc's vertex in its upper half, and the arc's place in its lower one. */
+static bool sort_by_vertex(tracer *t, const contour *c)
 {
     enum { FEW = 12 };
     const uint32_t count = c->arcs.count;
@@ -186,8 +185,7 @@ static bool sort_arcs(tracer *t, const contour *c, bool by_edge)
     if (!keys)
         return step_out_of_memory(t->reader->decoder);
     for (uint32_t i = 0; i < count; i++) {
-        const draft_halfedge *use = &t->arcs.items[c->arcs.first + i].halfedge;
-        const uint64_t key = (uint64_t)(by_edge ? use->edge : use->vertex) << 32 | i;
+        const uint64_t key = (uint64_t)t->arcs.items[c->arcs.first + i].halfedge.vertex << 32 | i;
         uint32_t k = i;
         for (; count <= FEW && k > 0 && keys[k - 1] > key; k--)
             keys[k] = keys[k - 1];
@@ -195,32 +193,39 @@ static bool sort_arcs(tracer *t, const contour *c, bool by_edge)
     }
     if (count > FEW)
         qsort(keys, count, sizeof *keys, ascending);
-    for (uint32_t i = 1; i < count; i++)
-        if (keys[i] >> 32 == keys[i - 1] >> 32 && keys[i] >> 32 != ABS_NONE)
-            return true;
-    return false;
+    return true;
+}
+
+/* Whether two visits to a vertex are at one place in (u, v), and not along a slit or a pole. */
+static bool is_pinch(const tracer *t, const contour *c, uint32_t from, uint32_t to)
+{
+    const arc *arcs = t->arcs.items + c->arcs.first;
+    const uint32_t before = (from + c->arcs.count - 1) % c->arcs.count;
+    const uint32_t edges[4] = {arcs[from].halfedge.edge, arcs[to - 1].halfedge.edge,
+                               arcs[before].halfedge.edge, arcs[to].halfedge.edge};
+    for (int k = 0; k < 4; k++)
+        if (edges[k] == ABS_NONE)
+            return false;
+    if ((edges[0] == edges[1] && to - from > 1) || (edges[2] == edges[3] && before != to))
+        return false;
+    return t->chart.surface.type == ABS_SURFACE_PLANE ||
+           separation(&t->chart, arcs[from].ends[0], arcs[to].ends[0]) < 0.1;
 }
 
 /* The arcs between two visits to one place; none if there are no such. */
 static abs_range find_inner_cycle(tracer *t, const contour *c)
 {
-    if (c->arcs.count < 2 || !sort_arcs(t, c, false) || sort_arcs(t, c, true) ||
-        !sort_arcs(t, c, false))
+    if (c->arcs.count < 2 || !sort_by_vertex(t, c))
         return (abs_range){0};
-    const arc *arcs = t->arcs.items + c->arcs.first;
-    for (uint32_t i = 1; i < c->arcs.count; i++) {
-        const uint32_t from = (uint32_t)t->keys.items[i - 1], to = (uint32_t)t->keys.items[i];
-        const bool elsewhere = t->chart.surface.type != ABS_SURFACE_PLANE &&
-                               separation(&t->chart, arcs[from].ends[0], arcs[to].ends[0]) > 0.1;
-        if (arcs[from].halfedge.vertex == arcs[to].halfedge.vertex && !elsewhere &&
-            !arcs[from].contacts[0].pole && !arcs[to].contacts[0].pole)
+    for (const uint64_t *key = t->keys.items + 1; key < t->keys.items + c->arcs.count; key++) {
+        const uint32_t from = (uint32_t)key[-1], to = (uint32_t)key[0];
+        if (key[-1] >> 32 == key[0] >> 32 && is_pinch(t, c, from, to))
             return (abs_range){from, to - from};
     }
     return (abs_range){0};
 }
 
-/* As the kernel does, since each cycle may be a hole or an outer loop. A loop with a seam or a slit
- * stays whole. */
+/* As the kernel does, since each cycle may be a hole or an outer loop. */
 static bool split_cycles(tracer *t, uint32_t index)
 {
     enum { MAX_CYCLES = 1000 };
