@@ -13,6 +13,7 @@ from conversion import conversion, growth, tree_size, tree_speed
 from graphs import against_kernel
 from measuring import Bench, Figure
 from meshing import against_gmsh, against_occt, meshing_growth
+from reading import against_import, indexing, large_file, reading_growth
 from sampling import learning_sources, sampling, sampling_growth, spline_speed
 from sequences import sequence_figures
 from writing import against_meshing
@@ -28,6 +29,14 @@ def figures(bench: Bench, arguments: argparse.Namespace, processors: set[int]) -
     learning = learning_sources(bench, arguments.corpus)[:: arguments.every]
     if "step" in arguments.only:
         yield from conversion(bench, files)
+    if "import" in arguments.only:
+        yield against_import(bench, files)
+    if "index" in arguments.only:
+        yield from indexing(bench, files, "the corpus")
+    if "import-growth" in arguments.only:
+        yield from reading_growth(bench)
+    if "import-large" in arguments.only:
+        yield from large_file(bench, processors)
     if "tree" in arguments.only:
         by_h5py = bench.scratch / "h5py.h5"
         yield tree_speed(bench, bench.generated("blocks", 700), by_h5py)
@@ -67,6 +76,7 @@ def figures(bench: Bench, arguments: argparse.Namespace, processors: set[int]) -
 def main() -> int:
     groups = ["step", "tree", "growth", "points", "mesh", "gmsh", "mesh-growth", "writers"]
     groups += ["batch", "batch-memory", "abc", "python", "graph", "sequences"]
+    groups += ["import", "index", "import-growth", "import-large"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, required=True, help="the build folder")
     parser.add_argument("--corpus", type=Path, required=True, help="a folder of STEP files")

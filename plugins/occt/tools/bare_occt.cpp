@@ -5,6 +5,7 @@
 //     bare-occt --describe FILE  prints its faces and edges as JSON: the truth for the tests
 //     bare-occt --grids FILE     prints the grid of each face as JSON
 //     bare-occt --time-grids FILE  prints the seconds of importing it, and of all its grids
+//     bare-occt --time-import FILE  prints the seconds of importing it, if it has shapes
 #include <BRepAdaptor_Curve.hxx>
 #include <BRepAdaptor_Curve2d.hxx>
 #include <BRepAdaptor_Surface.hxx>
@@ -267,13 +268,25 @@ void timeGrids(const std::string &path, const Shapes &roots)
                 leastSeconds([&] { std::for_each(roots.begin(), roots.end(), makeGrids); }));
 }
 
+void timeImport(const std::string &path)
+{
+    std::vector<Shapes> kept; // so that freeing them does not count
+    const double seconds = leastSeconds([&] { kept.push_back(read(path)); });
+    if (!kept.back().empty())
+        std::printf("%.6f\n", seconds);
+}
+
 } // namespace
 
 int main(int argc, char **argv)
 try {
     Message::DefaultMessenger()->ChangePrinters().Clear();
-    const Shapes roots = argc > 1 ? read(argv[argc - 1]) : Shapes();
     const std::string mode = argc > 2 ? argv[1] : "";
+    if (mode == "--time-import") {
+        timeImport(argv[2]);
+        return 0;
+    }
+    const Shapes roots = argc > 1 ? read(argv[argc - 1]) : Shapes();
     const auto work = mode.empty()        ? mesh
                       : mode == "--time"  ? timeMeshing
                       : mode == "--grids" ? printGrids
