@@ -4,8 +4,15 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/mman.h>
 
-enum { HEAD_SIZE = 16384, CHUNK_SIZE = 1 << 20 };
+enum {
+    HEAD_SIZE = 16384,
+    CHUNK_SIZE = 1 << 20,
+    LARGE_SIZE = 1 << 25,
+    RELEASES = 16,
+    LEAST_INTERVAL = 10000
+};
 
 int step_probe(const abs_input *input)
 {
@@ -36,6 +43,23 @@ static abs_status find_text(abs_job *job, const abs_input *input, step_file *fil
     return status;
 }
 
+/* The pages of a mapped file count as the process's memory from their first use. They stay in the
+ * system's cache, so it costs little to have them back. */
+static void release_pages(const step_file *file)
+{
+    madvise((void *)file->text, file->size, MADV_DONTNEED);
+}
+
+void step_count_decoded(const step_file *file, uint32_t count)
+{
+    if (!file->decoded)
+        return;
+    const uint64_t interval = file->entities.count / RELEASES + LEAST_INTERVAL;
+    const uint64_t before = __atomic_fetch_add(file->decoded, count, __ATOMIC_RELAXED);
+    if (before / interval != (before + count) / interval)
+        release_pages(file);
+}
+
 abs_status step_file_open(abs_job *job, const abs_input *input, step_file *file)
 {
     if (find_text(job, input, file) != ABS_OK)
@@ -48,6 +72,10 @@ abs_status step_file_open(abs_job *job, const abs_input *input, step_file *file)
                                   : abs_job_fail(job, "%s", error.text);
     free(references.ids.items);
     free(references.ends.items);
+    if (abs_input_path(input) && !file->transcoded && file->size >= LARGE_SIZE) {
+        file->decoded = calloc(1, sizeof *file->decoded);
+        release_pages(file);
+    }
     return status;
 }
 
@@ -56,6 +84,7 @@ void step_file_close(step_file *file)
     free(file->entities.items);
     free(file->statements.items);
     free(file->slots);
+    free(file->decoded);
     free(file->transcoded);
     *file = (step_file){0};
 }

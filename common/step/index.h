@@ -1,4 +1,4 @@
-/* The two halves of step_file_open(). */
+/* What the parts of this library know of an open file. */
 #ifndef COMMON_STEP_INDEX_H
 #define COMMON_STEP_INDEX_H
 
@@ -18,6 +18,9 @@ typedef struct {
 /* Lists the entities of the file's text. The caller frees the references whatever the result. */
 bool step_index(step_file *file, step_index_method method, step_reference_lists *references,
                 step_message *error);
+
+/* Decoders report their work here, so that little of a large file is resident at a time. */
+void step_count_decoded(const step_file *file, uint32_t count);
 
 /* Sets `in_shape`, and fails or warns as step_file_open() says. */
 abs_status step_check(abs_job *job, step_file *file, const step_reference_lists *references);

@@ -3,13 +3,14 @@
  * also forgives the slips that OpenCASCADE forgives. */
 #include "step/parse.h"
 
+#include "step/index.h"
 #include "step/number.h"
 #include "step/text.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { BLOCK_CAPACITY = 1024 };
+enum { BLOCK_CAPACITY = 1024, REPORT_INTERVAL = 4096 };
 
 typedef struct block {
     struct block *below;
@@ -22,6 +23,7 @@ struct step_arena {
     block *spare;                  /* the last that was released */
     ABS_ARRAY(step_value) pending; /* the items of the lists that are still open */
     step_buffer clean;
+    uint32_t unreported; /* statements parsed since the last step_count_decoded() */
 };
 
 typedef struct {
@@ -56,6 +58,8 @@ void step_decoder_clear(step_decoder *decoder)
     step_arena *arena = decoder->arena;
     if (!arena)
         return;
+    if (arena->unreported)
+        step_count_decoded(decoder->file, arena->unreported);
     for (block *b = arena->top, *below = NULL; b; b = below) {
         below = b->below;
         free(b);
@@ -258,6 +262,10 @@ bool step_parse(step_decoder *decoder, uint64_t offset, step_value *list)
 {
     if (!decoder->arena && !(decoder->arena = calloc(1, sizeof *decoder->arena)))
         return step_out_of_memory(decoder);
+    if (++decoder->arena->unreported == REPORT_INTERVAL) {
+        step_count_decoded(decoder->file, REPORT_INTERVAL);
+        decoder->arena->unreported = 0;
+    }
     const parser p = {decoder, decoder->arena, decoder->file->text + decoder->file->size, false};
     const size_t mark = step_mark(decoder);
     if (parse_statement(&p, decoder->file->text + offset, list))

@@ -22,7 +22,7 @@ typedef enum {
 typedef struct step_value step_value;
 typedef struct step_arena step_arena;
 
-/* For one thread. It starts as {file}. */
+/* For one thread. It starts as {file}, and is cleared before that is closed. */
 typedef struct {
     const step_file *file;
     abs_status status; /* ABS_FAILED for a broken file, ABS_DECLINED for one that is too hard */

@@ -14,7 +14,7 @@ static const struct {
 static uint16_t slots[SLOT_MASK + 1];
 
 /* Four letters and the length tell nearly all keywords apart. */
-static uint32_t hash(const char *keyword, size_t length)
+static inline uint32_t hash(const char *keyword, size_t length)
 {
     const unsigned char *c = (const unsigned char *)keyword;
     const uint32_t letters = (uint32_t)c[0] << 24 | (uint32_t)c[length / 4] << 18 |
