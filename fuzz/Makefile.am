@@ -1,5 +1,5 @@
 # Only scripts/fuzz builds these, with Clang.
-EXTRA_DIST += fuzz/dictionaries fuzz/seeds
+EXTRA_DIST += fuzz/dictionaries fuzz/seeds fuzz/step_seeds.py
 EXTRA_PROGRAMS += fuzz/fuzzer
 EXTRA_LTLIBRARIES = fuzz/lathe.la fuzz/occt.la fuzz/occt.engine.la
 
@@ -29,6 +29,7 @@ fuzz_fuzzer_SOURCES = \
     fuzz/models.c \
     fuzz/models.h \
     fuzz/require.c \
+    fuzz/step_edit.c \
     fuzz/targets/batch.c \
     fuzz/targets/files.c \
     fuzz/targets/hdf5.c \
@@ -70,6 +71,6 @@ EXTRA_fuzz_occt_engine_la_DEPENDENCIES = fuzz/occt.la
 fuzzer: fuzz/fuzzer$(EXEEXT) fuzz/lathe.la fuzz/occt.engine.la \
     plugins/gzip.la plugins/h5.engine.la plugins/info.la plugins/mesh.la plugins/normalize.la \
     plugins/obj.la plugins/ply.la plugins/sample.la plugins/stl.la plugins/archive.engine.la \
-    plugins/metrics.la plugins/seq.la
+    plugins/metrics.la plugins/seq.la plugins/step.la
 
 .PHONY: fuzzer

@@ -9,6 +9,15 @@
     ABS_API void fuzz_target_##name(const uint8_t *data, size_t size);                             \
     void fuzz_target_##name(const uint8_t *data, size_t size)
 
+/* Starts a function that changes the inputs of a target in place, and returns the new size. Targets
+ * without one get LLVMFuzzerMutate(). */
+#define FUZZ_MUTATOR(name)                                                                         \
+    ABS_API size_t fuzz_mutator_##name(uint8_t *data, size_t size, size_t capacity,                \
+                                       unsigned seed);                                             \
+    size_t fuzz_mutator_##name(uint8_t *data, size_t size, size_t capacity, unsigned seed)
+
+size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t capacity);
+
 /* Ends the run as a find unless the condition holds. */
 #define REQUIRE(condition) ((condition) ? (void)0 : fuzz_fail(#condition, __FILE__, __LINE__))
 

@@ -12,8 +12,10 @@ enum { MAX_INPUT_SIZE = 1 << 20 };
 
 int LLVMFuzzerInitialize(int *count, char ***arguments);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+ABS_API size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t capacity, unsigned seed);
 
 static void (*target)(const uint8_t *data, size_t size);
+static size_t (*mutator)(uint8_t *data, size_t size, size_t capacity, unsigned seed);
 static abs_context *context;
 
 abs_context *fuzz_context(void)
@@ -50,6 +52,8 @@ int LLVMFuzzerInitialize(int *count, char ***arguments)
     char symbol[64];
     snprintf(symbol, sizeof symbol, "fuzz_target_%s", name ? name : "");
     *(void **)&target = dlsym(RTLD_DEFAULT, symbol);
+    snprintf(symbol, sizeof symbol, "fuzz_mutator_%s", name ? name : "");
+    *(void **)&mutator = dlsym(RTLD_DEFAULT, symbol);
     if (!target || !folder || chdir(folder) != 0) {
         fputs("FUZZ_TARGET must name a target, and TMPDIR a folder; use scripts/fuzz\n", stderr);
         exit(2);
@@ -67,4 +71,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     target(data, size);
     return 0;
+}
+
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t capacity, unsigned seed)
+{
+    return mutator ? mutator(data, size, capacity, seed) : LLVMFuzzerMutate(data, size, capacity);
 }

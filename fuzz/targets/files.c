@@ -9,15 +9,40 @@ static void read_as(const char *spec, const uint8_t *data, size_t size)
     fuzz_read(spec, fuzz_save("input", data, size), size);
 }
 
-/* A file that mentions one of these encodings is read in it. */
+/* Saves what follows a form feed as a file of its own, and returns the size of the rest. */
+static size_t split_off(const char *name, const uint8_t *data, size_t size)
+{
+    const uint8_t *feed = memchr(data, '\f', size);
+    const size_t own = feed ? (size_t)(feed - data) : size, skipped = own + (feed != NULL);
+    fuzz_save(name, data + skipped, size - skipped);
+    return own;
+}
+
+/* A file that mentions the value of one of these options is read with it. */
+static void read_step(const char *reader, const uint8_t *data, size_t size)
+{
+    static const char *const options[] = {"encoding=CP1251", "encoding=SHIFT_JIS", "encoding=UTF-8",
+                                          "encoding=UTF-7",  "heal=sew",           "parts=solid",
+                                          "hidden=drop"};
+    const char *option = "";
+    for (size_t i = 0; i < ABS_COUNT_OF(options); i++) {
+        const char *value = strchr(options[i], '=') + 1;
+        if (memmem(data, size, value, strlen(value)))
+            option = options[i];
+    }
+    char spec[64];
+    snprintf(spec, sizeof spec, "%s:%s", reader, option);
+    read_as(spec, data, size);
+}
+
 FUZZ_TARGET(step)
 {
-    static const char *const encodings[] = {"CP1251", "SHIFT_JIS", "UTF-8", "UTF-7"};
-    char spec[64] = "step";
-    for (size_t i = 0; i < ABS_COUNT_OF(encodings); i++)
-        if (memmem(data, size, encodings[i], strlen(encodings[i])))
-            snprintf(spec, sizeof spec, "step:encoding=%s", encodings[i]);
-    read_as(spec, data, size);
+    read_step("step/step", data, split_off("a.stp", data, size));
+}
+
+FUZZ_TARGET(occt)
+{
+    read_step("occt/step", data, size);
 }
 
 FUZZ_TARGET(iges)
@@ -30,13 +55,9 @@ FUZZ_TARGET(ply)
     read_as("ply", data, size);
 }
 
-/* What follows a form feed is the material library a.mtl. */
 FUZZ_TARGET(obj)
 {
-    const uint8_t *feed = memchr(data, '\f', size);
-    const size_t own = feed ? (size_t)(feed - data) : size, skipped = own + (feed != NULL);
-    fuzz_save("a.mtl", data + skipped, size - skipped);
-    read_as("obj", data, own);
+    read_as("obj", data, split_off("a.mtl", data, size));
 }
 
 FUZZ_TARGET(stl)
