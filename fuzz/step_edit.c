@@ -128,7 +128,8 @@ FUZZ_MUTATOR(step)
     const bool by_tokens = strlen(e.text) == size && abs_random_below(&e.random, 4) > 0;
     if (by_tokens) {
         edit_once(&e);
-        memcpy(data, e.text, size = strlen(e.text));
+        size = strnlen(e.text, capacity);
+        memcpy(data, e.text, size);
     }
     free(e.text);
     return by_tokens && size > 0 ? size : LLVMFuzzerMutate(data, size, capacity);

@@ -60,6 +60,9 @@ SAME_BOX = {
     "last comma": lambda: box("(0.,0.,0.))", "(0.,0.,0.,))"),
     "bare names": lambda: box("POINT('',", "POINT(abc,", "DIRECTION('',", "DIRECTION(,"),
     "commas between parts": lambda: box("LENGTH_UNIT() ", "LENGTH_UNIT(), "),
+    "open comments in names": lambda: with_entities(
+        "".join(f"#{10000 + i}=A('a' /* b');" for i in range(200_000))
+    ),
     "unused oddities": lambda: with_entities("#9998=!MINE(1.2.3);#9999=A();#9999=B();"),
 }
 

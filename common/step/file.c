@@ -91,9 +91,9 @@ void step_file_close(step_file *file)
 
 bool step_references(const step_file *file, uint32_t entity, abs_indices *entities)
 {
-    const char *start = file->text + file->entities.items[entity].offset;
-    step_scanner s = {.text = file->text, .cursor = {start, file->text + file->size, NULL}};
-    step_scan(&s, start + 1);
+    step_scanner s = {.text = file->text,
+                      .cursor = step_cursor_at(file, file->entities.items[entity].offset)};
+    step_scan(&s, s.cursor.at + 1);
     bool ok = s.state != STEP_SCAN_NO_MEMORY;
     for (uint32_t i = 0; ok && i < s.references.ids.count; i++) {
         const uint32_t found = step_find(file, s.references.ids.items[i]);

@@ -206,6 +206,12 @@ static void take_clean_entity(step_scanner *s, uint64_t offset)
         s->state = STEP_SCAN_NO_MEMORY;
 }
 
+static void add_statement(step_scanner *s, uint64_t offset)
+{
+    if (!ABS_EXTEND(s->statements, &offset, 1))
+        s->state = STEP_SCAN_NO_MEMORY;
+}
+
 static void take_any_statement(step_scanner *s)
 {
     step_skip_space(&s->cursor);
@@ -219,8 +225,8 @@ static void take_any_statement(step_scanner *s)
         s->state = STEP_SCAN_TRUNCATED;
     else if (s->clean.items[0] == '#')
         take_clean_entity(s, offset);
-    else if (s->clean.count > 0 && !ABS_EXTEND(s->statements, &offset, 1))
-        s->state = STEP_SCAN_NO_MEMORY;
+    else if (s->clean.count > 0)
+        add_statement(s, offset);
     if (s->state == STEP_SCAN_GOES_ON && nests_too_deep(s->clean.items))
         s->state = STEP_SCAN_TOO_DEEP;
     s->cursor.at = s->state == STEP_SCAN_GOES_ON ? s->cursor.at + 1 : start;

@@ -20,7 +20,7 @@ static const char *find_start_mark(const char *text, const char *end)
 {
     const size_t length = strlen(STEP_START_MARK);
     for (const char *at = text; (size_t)(end - at) > length; at++) {
-        if ((*at != 'I' && *at != 'i') || strncasecmp(at + 1, STEP_START_MARK + 1, length - 1) ||
+        if ((*at != 'I' && *at != 'i') || strncasecmp(at, STEP_START_MARK, length) != 0 ||
             (at > text && at[-1] == '-'))
             continue;
         const char *next = at + length;
@@ -150,9 +150,36 @@ bool step_clean_statement(step_cursor *cursor, step_buffer *clean)
     return true;
 }
 
+/* Of `count` items in order, each of which starts with its offset. `none` if there is no later. */
+static uint64_t next_offset(const void *items, size_t size, uint32_t count, uint64_t offset,
+                            uint64_t none)
+{
+    uint64_t next = none;
+    for (uint32_t low = 0, high = count; low < high;) {
+        const uint32_t middle = low + (high - low) / 2;
+        const uint64_t found = *(const uint64_t *)((const char *)items + middle * size);
+        if (found > offset) {
+            next = found < next ? found : next;
+            high = middle;
+        } else {
+            low = middle + 1;
+        }
+    }
+    return next;
+}
+
+step_cursor step_cursor_at(const step_file *file, uint64_t offset)
+{
+    uint64_t end = next_offset(file->entities.items, sizeof(step_entity), file->entities.count,
+                               offset, file->size);
+    end =
+        next_offset(file->statements.items, sizeof(uint64_t), file->statements.count, offset, end);
+    return (step_cursor){file->text + offset, file->text + end, NULL};
+}
+
 bool step_clean_at(const step_file *file, uint64_t offset, step_buffer *clean)
 {
-    step_cursor cursor = {file->text + offset, file->text + file->size, NULL};
+    step_cursor cursor = step_cursor_at(file, offset);
     return step_clean_statement(&cursor, clean);
 }
 

@@ -21,6 +21,9 @@ typedef struct {
 /* Where "ISO-10303-21;" begins, in any letter case, or NULL. */
 const char *step_find_start(const char *text, size_t size);
 
+/* For the statement at an offset. It ends at the next, so that no search goes through the file. */
+step_cursor step_cursor_at(const step_file *file, uint64_t offset);
+
 /* Moves past blanks and comments. */
 void step_skip_space(step_cursor *cursor);
 
