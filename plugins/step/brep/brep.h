@@ -5,6 +5,9 @@
 
 #include "step/record.h"
 
+/* How many uses of edges, loops and faces a body may have for each entity of the file. */
+#define STEP_MAX_REUSE 32
+
 /* Those of a representation's context. */
 typedef struct {
     double length;      /* in millimetres */

@@ -173,8 +173,9 @@ static void read_replica(const geometry_reader *reader, const step_record *recor
     to->scale *= to->curve.type == ABS_CURVE_LINE ? by.scale : 1;
 }
 
-bool brep_read_curve(const geometry_reader *reader, uint32_t entity, step_curve *curve)
+bool brep_read_curve(const geometry_reader *outer, uint32_t entity, step_curve *curve)
 {
+    const geometry_reader inner = brep_reader_within(outer, entity), *reader = &inner;
     const step_record record = step_decode(reader->decoder, entity);
     const step_type type = record.type;
     *curve = (step_curve){.scale = 1};

@@ -42,6 +42,16 @@ void brep_clear_draft(draft *d)
     *d = (draft){0};
 }
 
+bool brep_count_uses(draft *d, uint32_t entity, uint32_t count)
+{
+    step_decoder *decoder = d->reader.decoder;
+    d->uses += count;
+    if (d->uses > STEP_MAX_REUSE * (uint64_t)decoder->file->entities.count)
+        step_fail(decoder, entity, "makes a body more than %d times as large as the file",
+                  STEP_MAX_REUSE);
+    return step_ok(decoder);
+}
+
 /* --- A hash table with linear probing. No key has all its bits set. --- */
 
 static size_t slot_of(const index_map *map, uint64_t key)
@@ -109,7 +119,7 @@ static bool run_range(void *user, size_t index)
     const ranges *all = user;
     const uint32_t first = (uint32_t)index * all->range_size, left = all->count - first;
     step_decoder decoder = {.file = all->d->reader.decoder->file};
-    const geometry_reader reader = {&decoder, all->d->reader.units, all->pools[index], false};
+    const geometry_reader reader = {&decoder, all->d->reader.units, .pool = all->pools[index]};
     all->task(all->d, &reader, (abs_range){first, left < all->range_size ? left : all->range_size});
     const bool ok = step_ok(&decoder);
     step_adopt_fault(&all->decoders[index], &decoder);

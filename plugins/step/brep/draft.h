@@ -99,6 +99,7 @@ typedef struct {
 typedef struct {
     geometry_reader reader; /* for what is done by one thread */
     unsigned threads;
+    uint64_t uses;    /* of loops, edges, segments and faces, so far */
     double gap_limit; /* past which two descriptions of one point contradict each other */
 
     ABS_ARRAY(draft_vertex) vertices;
@@ -123,6 +124,9 @@ typedef struct {
 
 bool brep_begin_draft(draft *d, step_decoder *decoder, const step_units *units, unsigned threads);
 void brep_clear_draft(draft *d);
+
+/* Counts uses of entities. A small file could otherwise ask for billions of edges. */
+bool brep_count_uses(draft *d, uint32_t entity, uint32_t count);
 
 /* The value of a key, which is ABS_NONE if it is new, and may be set. NULL without memory. */
 uint32_t *brep_find(draft *d, index_map *map, uint32_t high, uint32_t low);

@@ -19,7 +19,18 @@ typedef struct {
     /* Whether a placement without x gets the standard's, as it must where the shape depends on it.
      * Otherwise it gets the kernel's, so that parameters and seams are the same. */
     bool standard_axes;
+
+    int depth; /* of the entity in hand, below the one that was asked for */
 } geometry_reader;
+
+/* The reader for what an entity is built on. */
+static inline geometry_reader brep_reader_within(const geometry_reader *reader, uint32_t entity)
+{
+    geometry_reader inner = *reader;
+    if (++inner.depth > STEP_MAX_DEPTH)
+        step_fail(reader->decoder, entity, "nests entities more than %d deep", STEP_MAX_DEPTH);
+    return inner;
+}
 
 /* --- placements.c --- */
 
@@ -59,7 +70,7 @@ typedef struct {
     double scale, offset; /* take a parameter of the file to ours */
 } step_curve;
 
-bool brep_read_curve(const geometry_reader *reader, uint32_t entity, step_curve *curve);
+bool brep_read_curve(const geometry_reader *outer, uint32_t entity, step_curve *curve);
 
 /* Makes an open conic with a finite interval a spline. */
 bool brep_bound_conic(const geometry_reader *reader, step_curve *curve);
@@ -87,7 +98,7 @@ typedef struct {
     bool inner_sheet;           /* of a torus that crosses its axis, if the file says so */
 } step_surface;
 
-bool brep_read_surface(const geometry_reader *reader, uint32_t entity, step_surface *surface);
+bool brep_read_surface(const geometry_reader *outer, uint32_t entity, step_surface *surface);
 
 /* Beneath all offsets. */
 static inline const abs_surface *brep_base_surface(const abs_body *pool, const abs_surface *surface)

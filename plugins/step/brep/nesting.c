@@ -161,8 +161,8 @@ bool trace_nest(tracer *t)
     if (is_sliver(t, outer))
         return trace_decline(t, "that is narrower than the file's uncertainty");
     move_to_first_period(t, outer);
-    if (is_reversed(t, outer, 1))
-        trace_reverse_contour(t, outer);
+    if (is_reversed(t, outer, 1) && !trace_reverse_contour(t, outer))
+        return false;
     for (contour *c = contours; c < contours + t->contours.count; c++)
         if (c != outer && !move_into(t, c, outer))
             return trace_decline(t, "in several pieces");
@@ -171,7 +171,8 @@ bool trace_nest(tracer *t)
             continue;
         if (is_island(t, c))
             return trace_decline(t, "in several pieces");
-        trace_reverse_contour(t, c);
+        if (!trace_reverse_contour(t, c))
+            return false;
     }
-    return step_ok(t->reader->decoder);
+    return true;
 }

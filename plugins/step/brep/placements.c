@@ -3,15 +3,17 @@
 
 #include <string.h>
 
+static step_similarity read_similarity(const geometry_reader *outer, uint32_t entity);
+
 void brep_read_point(const geometry_reader *reader, uint32_t entity, double point[3])
 {
     step_decoder *decoder = reader->decoder;
     const step_type type = step_type_of(decoder->file, entity);
     if (type == STEP_POINT_REPLICA) {
+        const geometry_reader inner = brep_reader_within(reader, entity);
         const step_record replica = step_decode(decoder, entity);
-        const step_similarity by =
-            step_read_placement(decoder, reader->units, step_reference(&replica, 2));
-        brep_read_point(reader, step_reference(&replica, 1), point);
+        const step_similarity by = read_similarity(&inner, step_reference(&replica, 2));
+        brep_read_point(&inner, step_reference(&replica, 1), point);
         set_scaled(point, by.scale, point);
         abs_transform_point(&by.rigid, point);
         return;
@@ -133,9 +135,10 @@ static double read_operator(const geometry_reader *reader, const step_record *re
     return scale > 0 ? scale : 1;
 }
 
-step_similarity step_read_placement(step_decoder *decoder, const step_units *units, uint32_t entity)
+static step_similarity read_similarity(const geometry_reader *outer, uint32_t entity)
 {
-    const geometry_reader reader = {decoder, units, NULL, true};
+    step_decoder *decoder = outer->decoder;
+    const geometry_reader reader = {decoder, outer->units, NULL, true, outer->depth};
     const size_t mark = step_mark(decoder);
     step_similarity result = {.scale = 1};
     double origin[3];
@@ -152,4 +155,9 @@ step_similarity step_read_placement(step_decoder *decoder, const step_units *uni
                (double[4]){axes.x[k] + 0, axes.y[k] + 0, axes.z[k] + 0, origin[k] + 0},
                sizeof result.rigid.m[k]);
     return result;
+}
+
+step_similarity step_read_placement(step_decoder *decoder, const step_units *units, uint32_t entity)
+{
+    return read_similarity(&(geometry_reader){.decoder = decoder, .units = units}, entity);
 }

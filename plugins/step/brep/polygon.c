@@ -182,7 +182,7 @@ void trace_shift_contour(tracer *t, contour *c, const double by[2])
             t->polygon.items[points.first + i].uv[axis] += by[axis];
 }
 
-void trace_reverse_contour(tracer *t, contour *c)
+bool trace_reverse_contour(tracer *t, contour *c)
 {
     arc *arcs = t->arcs.items + c->arcs.first;
     const uint32_t count = c->arcs.count, first_vertex = arcs->halfedge.vertex;
@@ -199,5 +199,5 @@ void trace_reverse_contour(tracer *t, contour *c)
         *high = kept;
     }
     c->backwards = !c->backwards;
-    trace_polygon(t, c);
+    return trace_polygon(t, c);
 }

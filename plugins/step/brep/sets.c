@@ -51,8 +51,9 @@ static void add_segments(chain *c, uint32_t entity, bool forward, int depth)
     step_decoder *decoder = c->d->reader.decoder;
     const size_t mark = step_mark(decoder);
     const step_record record = step_decode(decoder, entity);
-    if (depth == STEP_MAX_LIST_DEPTH || c->d->coedges.count > 4 * (uint64_t)decoder->file->size) {
-        step_fail(decoder, entity, "nests too many composite curves");
+    brep_count_uses(c->d, entity, 1);
+    if (depth == STEP_MAX_DEPTH) {
+        step_fail(decoder, entity, "nests entities more than %d deep", STEP_MAX_DEPTH);
     } else if (STEP_IS_AMONG(record.type, COMPOSITE_CURVE, OUTER_BOUNDARY_CURVE)) {
         const step_record own = step_part(&record, STEP_COMPOSITE_CURVE, 1);
         const step_record segments = step_list(&own, 0);

@@ -95,11 +95,9 @@ bool trace_add_sides(tracer *t)
     bool ok = lay_out(&r) && add_vertices(&r);
     for (int side = 0; ok && side < 4; side++)
         ok = add_side(&r, side);
-    if (!ok || !trace_polygon(t, &c))
+    if (!ok || !(t->forward ? trace_polygon(t, &c) : trace_reverse_contour(t, &c)))
         return false;
-    if (!t->forward)
-        trace_reverse_contour(t, &c);
     t->outer = 0;
     t->lacks = LACKS_NOTHING;
-    return step_ok(t->reader->decoder) && TRACER_ADD(t, contours, &c);
+    return TRACER_ADD(t, contours, &c);
 }

@@ -158,8 +158,9 @@ static void read_trimmed(const geometry_reader *reader, const step_record *recor
     }
 }
 
-bool brep_read_surface(const geometry_reader *reader, uint32_t entity, step_surface *surface)
+bool brep_read_surface(const geometry_reader *outer, uint32_t entity, step_surface *surface)
 {
+    const geometry_reader inner = brep_reader_within(outer, entity), *reader = &inner;
     const step_record record = step_decode(reader->decoder, entity);
     const step_type type = record.type;
     *surface = (step_surface){.scale = {1, 1}};

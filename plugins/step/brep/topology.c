@@ -11,6 +11,8 @@ typedef struct {
 
 static void add_listed_coedges(const topology_reader *r, const step_record *list)
 {
+    if (!brep_count_uses(r->d, list->entity, list->count))
+        return;
     draft_coedge *coedges = ABS_GROW(r->d->coedges, list->count);
     if (!coedges)
         step_out_of_memory(r->decoder);
@@ -32,6 +34,7 @@ static void add_polygon_side(const topology_reader *r, uint32_t from, uint32_t t
 
 static void add_polygon(const topology_reader *r, const step_record *points)
 {
+    brep_count_uses(r->d, points->entity, points->count);
     for (uint32_t i = 0; i < points->count && step_ok(r->decoder); i++) {
         const uint32_t from = brep_vertex_of(r->d, r->scope, step_reference(points, i));
         const uint32_t next = step_reference(points, (i + 1) % points->count);
@@ -73,6 +76,7 @@ static void add_bounds(const topology_reader *r, const step_record *bounds, bool
 {
     const bool planar =
         face->geometry == ABS_NONE || step_type_of(r->decoder->file, face->geometry) == STEP_PLANE;
+    brep_count_uses(r->d, bounds->entity, bounds->count);
     for (uint32_t i = 0; i < bounds->count && step_ok(r->decoder); i++) {
         const size_t mark = step_mark(r->decoder);
         const step_record bound = step_follow(bounds, i);
@@ -144,6 +148,7 @@ static void add_shell(const topology_reader *r, uint32_t entity, bool in_solid)
     const step_record faces = step_list(&own, 0);
     if (faces.count == 0)
         step_decline(r->decoder, entity, "is a shell without faces");
+    brep_count_uses(d, entity, faces.count);
     const draft_shell shell = {record.entity, {d->shell_faces.count, faces.count}, false};
     for (uint32_t i = 0; i < faces.count && step_ok(r->decoder); i++) {
         const size_t mark = step_mark(r->decoder);

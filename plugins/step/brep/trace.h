@@ -122,7 +122,7 @@ bool trace_polygon(tracer *t, contour *c);
 
 abs_range trace_points_of(const tracer *t, const contour *c);
 void trace_shift_contour(tracer *t, contour *c, const double by[2]);
-void trace_reverse_contour(tracer *t, contour *c);
+bool trace_reverse_contour(tracer *t, contour *c);
 
 /* --- nesting.c --- */
 
