@@ -491,7 +491,9 @@ def test_an_external_file_has_its_own_unit_and_is_read_once(file):
 
 
 def test_an_external_file_without_a_placement_is_a_part_with_a_warning(file):
-    save("box.stp", (FIXTURES / "box.step").read_bytes())
+    inner = StepFile()
+    inner.product("box", inner.box())
+    inner.save("box.stp")
     file.usage(file.product("top"), file.external_product("box", "box.stp"))
     assert losses(file) == [
         "the external file 'box.stp' has no placement, and is a part of its own"

@@ -216,7 +216,7 @@ static const step_source *load_by_any_name(step_source *source, const abs_string
     }
     if (first_error[0])
         step_abort(source, abs_job_fail(job, "%s", first_error));
-    else if (names->count > 0)
+    else
         abs_job_warn(job, "%sleft out the external file '%s'", source->place, names->items[0]);
     return NULL;
 }
@@ -228,7 +228,7 @@ static void load_files(step_source *source, uint32_t definition, abs_indices *sh
     const abs_indices files = files_of(source, definition);
     for (uint32_t i = 0; i < files.count && step_ok(&source->decoder); i++) {
         abs_strings names = names_of(source, files.items[i]);
-        const step_source *loaded = load_by_any_name(source, &names);
+        const step_source *loaded = names.count > 0 ? load_by_any_name(source, &names) : NULL;
         if (loaded && !shapes && loaded->roots.count > 0)
             abs_job_warn(source->reader->job,
                          "%sthe external file '%s' has no placement, and is a part of its own",

@@ -49,8 +49,10 @@ step_link_span step_links_from(const step_links *links, step_link_kind kind, uin
 
 uint32_t step_first_link(const step_links *links, step_link_kind kind, uint32_t from)
 {
-    const step_link_span found = step_links_from(links, kind, from);
-    return found.count > 0 ? found.items[0].to : ABS_NONE;
+    const uint32_t at = lower_bound(links, (step_link){kind, from, 0, 0});
+    return at < links->count && links->items[at].kind == kind && links->items[at].from == from
+               ? links->items[at].to
+               : ABS_NONE;
 }
 
 bool step_is_linked(const step_links *links, step_link_kind kind, uint32_t from, uint32_t to)
