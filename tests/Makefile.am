@@ -25,6 +25,7 @@ PYTHON_TESTS = \
     tests/test_clouds.py \
     tests/test_measures.py \
     tests/test_input.py \
+    tests/test_step_geometry.py \
     tests/test_step_products.py \
     tests/test_step_text.py \
     tests/test_cli.py \
@@ -67,6 +68,7 @@ EXTRA_DIST += \
     tests/requirements.txt \
     tests/run-python \
     tests/step_files.py \
+    tests/step_shapes.py \
     tests/test_python_package.py \
     tests/tools
 

@@ -3,11 +3,11 @@
 
 #include "nurbs.h"
 
-/* A chain of edges in the making. */
+/* A chain of edges in the making. As in the kernel, its two ends stay apart. */
 typedef struct {
     draft *d;
     uint32_t first_coedge;
-    uint32_t first_vertex, last_vertex; /* ABS_NONE before the first edge */
+    uint32_t last_vertex; /* ABS_NONE before the first edge */
 } chain;
 
 static uint32_t vertex_at(draft *d, uint32_t near, const double point[3], double tolerance)
@@ -36,12 +36,9 @@ static void add_curve(chain *c, uint32_t entity, bool forward)
         step_out_of_memory(reader->decoder);
         return;
     }
-    const double joint = greater(reader->units->uncertainty, PRECISION);
-    const bool alone = c->last_vertex == ABS_NONE;
-    const uint32_t from = vertex_at(d, c->last_vertex, ends[0], joint);
-    c->first_vertex = alone ? from : c->first_vertex;
-    const uint32_t to = vertex_at(d, c->first_vertex, ends[1], alone ? PRECISION : joint);
-    c->last_vertex = to;
+    const uint32_t from =
+        vertex_at(d, c->last_vertex, ends[0], greater(reader->units->uncertainty, PRECISION));
+    const uint32_t to = c->last_vertex = vertex_at(d, from, ends[1], PRECISION);
     brep_add_coedge(d, brep_add_edge(d, &read.curve, forward ? from : to, forward ? to : from),
                     forward);
 }
@@ -74,7 +71,7 @@ static void add_segments(chain *c, uint32_t entity, bool forward, int depth)
 
 static bool add_chain(draft *d, uint32_t entity)
 {
-    chain c = {d, d->coedges.count, ABS_NONE, ABS_NONE};
+    chain c = {d, d->coedges.count, ABS_NONE};
     add_segments(&c, entity, true, 0);
     const draft_loop loop = {
         {c.first_coedge, d->coedges.count - c.first_coedge}, ABS_NONE, .entity = entity};

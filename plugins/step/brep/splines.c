@@ -59,7 +59,7 @@ static void read_knots(const geometry_reader *reader, const step_record *record,
             values[k] = value;
         count += last_repeat;
     }
-    if (count != wanted && count - last_repeat == knots->pole_count)
+    if (count != wanted && count - last_repeat == knots->pole_count && last_repeat <= knots->degree)
         step_decline(reader->decoder, record->entity, "has the knots of a periodic spline");
     else if (count != wanted || repeats.count != distinct.count)
         step_fail(reader->decoder, record->entity, "has %zu knots, and needs %zu", count, wanted);
