@@ -707,6 +707,15 @@ def test_triangles_come_in_several_forms(file, make, in_shell):
     assert (found["volume"], found["area"]) == (pytest.approx(6000), pytest.approx(2200))
 
 
+def test_tessellated_bodies_may_share_their_points(file):
+    points = file.coordinates(box_corners(10, 20, 30))
+    shells = [
+        file.add("TESSELLATED_SHELL", "", make(file, points), None) for make in (fans, strips)
+    ]
+    file.product("meshes", *shells)
+    assert_allclose([solid["volume"] for solid in read(file)["solids"]], [6000, 6000])
+
+
 def test_a_tessellated_component_is_placed_beside_a_brep(file):
     top, mesh = file.product("top"), file.product("mesh", file.tessellated_box())
     file.occurrence(top, file.product("exact", file.box()), at=X)

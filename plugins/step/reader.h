@@ -383,7 +383,13 @@ bool step_hide_faces(abs_body *body);
 
 /* --- tessellation.c --- */
 
-typedef ABS_ARRAY(abs_reals) step_point_lists;
+typedef struct {
+    double position[3];
+    uint32_t stamp, vertex; /* of the body that last used it, and what it is there */
+} step_point;
+
+typedef ABS_ARRAY(step_point) step_points;
+typedef ABS_ARRAY(step_points) step_point_lists;
 
 /* Fills an empty body with a mesh. `lists` keeps the coordinates for the next call. */
 void step_build_mesh(step_source *source, step_point_lists *lists, const step_units *units,

@@ -3,7 +3,8 @@
 
 #include <abs/soup.h>
 
-#include <math.h>
+#include "vector.h"
+
 #include <stdlib.h>
 
 typedef struct {
@@ -11,11 +12,12 @@ typedef struct {
     step_point_lists *lists;
     double unit;
     abs_soup *soup;
-    uint32_t vertex_count, normal_count;
+    uint32_t stamp, vertex_count, normal_count;
+    uint64_t triangle_count;
     abs_indices *faces;
 
     /* Of the face that is being read. */
-    const abs_reals *points;
+    step_points *points;
     step_record pnindex;
     uint32_t index_count;
     abs_range normals; /* none, one for all, or one for each index */
@@ -29,7 +31,7 @@ static void read_triple(const step_record *list, uint32_t index, double xyz[3])
 }
 
 /* Many faces share one list, so it is decoded once. NULL after a fault. */
-static const abs_reals *read_points(mesh_builder *b, uint32_t entity)
+static step_points *read_points(mesh_builder *b, uint32_t entity)
 {
     step_source *source = b->source;
     if (step_is(source, entity, STEP_IS_SCANNED))
@@ -41,13 +43,13 @@ static const abs_reals *read_points(mesh_builder *b, uint32_t entity)
         return NULL;
     }
     const step_record own = step_part(&record, STEP_COORDINATES_LIST, 1), list = step_list(&own, 1);
-    abs_reals *points = ABS_GROW(*b->lists, 1);
-    if (!points || !ABS_GROW(*points, 3 * (size_t)list.count)) {
+    step_points *points = ABS_GROW(*b->lists, 1);
+    if (!points || !ABS_GROW(*points, list.count)) {
         step_out_of_memory(&source->decoder);
         return NULL;
     }
     for (uint32_t i = 0; i < list.count; i++)
-        read_triple(&list, i, &points->items[3 * (size_t)i]);
+        read_triple(&list, i, points->items[i].position);
     step_rewind(&source->decoder, mark);
     step_set(source, entity, STEP_IS_SCANNED);
     source->shapes[entity] = b->lists->count - 1;
@@ -63,25 +65,30 @@ static uint32_t read_index(const step_record *list, uint32_t i, uint32_t count)
     return step_ok(list->decoder) ? index - 1 : ABS_NONE;
 }
 
-/* Each corner gets a vertex of its own, and the soup joins them by their positions. */
+/* A list may serve many bodies, so each takes only the points that it uses. */
+static uint32_t vertex_of(mesh_builder *b, step_point *point, const step_record *user)
+{
+    if (point->stamp == b->stamp)
+        return point->vertex;
+    double position[3];
+    set_scaled(position, b->unit, point->position);
+    if (!(norm(position) < 1e100))
+        step_fail(user->decoder, user->entity, "has a point that is too far away");
+    abs_soup_add_vertex(b->soup, position, (abs_color){0});
+    point->stamp = b->stamp;
+    return point->vertex = b->vertex_count++;
+}
+
 static void add_corner(mesh_builder *b, const step_record *corners, uint32_t i)
 {
     const uint32_t index = read_index(corners, i, b->index_count);
     const uint32_t point = b->pnindex.count > 0 && index != ABS_NONE
-                               ? read_index(&b->pnindex, index, b->points->count / 3)
+                               ? read_index(&b->pnindex, index, b->points->count)
                                : index;
-    if (point == ABS_NONE)
-        return;
-    double position[3];
-    for (size_t k = 0; k < 3; k++) {
-        position[k] = b->unit * b->points->items[3 * (size_t)point + k];
-        if (!(fabs(position[k]) < 1e100))
-            step_fail(corners->decoder, corners->entity, "has a point that is too far away");
-    }
-    const uint32_t own = b->normals.count == 1 ? 0 : index;
-    abs_soup_add_vertex(b->soup, position, (abs_color){0});
-    abs_soup_add_corner(b->soup, b->vertex_count++,
-                        own < b->normals.count ? b->normals.first + own : ABS_NONE);
+    const uint32_t normal = b->normals.count == 1 ? 0 : index;
+    if (point != ABS_NONE)
+        abs_soup_add_corner(b->soup, vertex_of(b, &b->points->items[point], corners),
+                            normal < b->normals.count ? b->normals.first + normal : ABS_NONE);
 }
 
 typedef enum { TRIANGLES, STRIPS, FANS } primitive;
@@ -98,6 +105,7 @@ static void add_primitives(mesh_builder *b, const step_record *lists, primitive 
             add_corner(b, &corners, k + 1 - swap);
             add_corner(b, &corners, k + 2);
             abs_soup_end_polygon(b->soup);
+            b->triangle_count++;
         }
     }
 }
@@ -123,20 +131,20 @@ static void add_face(mesh_builder *b, uint32_t entity)
     const size_t mark = step_mark(decoder);
     const step_record record = step_decode(decoder, entity);
     const uint32_t at = record.type <= STEP_COMPLEX_TRIANGULATED_FACE ? 5 : 4;
-    const uint32_t before = b->vertex_count;
+    const uint64_t before = b->triangle_count;
     if (!(b->points = read_points(b, step_reference(&record, 1))))
         return;
     const step_record normals = step_list_if_any(&record, 3);
     const step_record first = step_list(&record, at + 1), fans = step_list_if_any(&record, at + 2);
     b->pnindex = step_list_if_any(&record, at);
-    b->index_count = b->pnindex.count > 0 ? b->pnindex.count : b->points->count / 3;
+    b->index_count = b->pnindex.count > 0 ? b->pnindex.count : b->points->count;
     add_normals(b, &normals);
     abs_soup_select_face(b->soup, NULL, b->faces->count, (abs_color){0});
     const bool has_strips = record.type == STEP_COMPLEX_TRIANGULATED_FACE ||
                             record.type == STEP_COMPLEX_TRIANGULATED_SURFACE_SET;
     add_primitives(b, &first, has_strips ? STRIPS : TRIANGLES);
     add_primitives(b, &fans, FANS);
-    if (b->vertex_count > before)
+    if (b->triangle_count > before)
         step_push(decoder, b->faces, entity);
     step_rewind(decoder, mark);
 }
@@ -170,7 +178,12 @@ void step_build_mesh(step_source *source, step_point_lists *lists, const step_un
                      const abs_indices *items, abs_body *body, step_origins *origins)
 {
     step_decoder *decoder = &source->decoder;
-    mesh_builder b = {source, lists, units->length, abs_soup_new(), .faces = &origins->faces};
+    mesh_builder b = {source,
+                      lists,
+                      units->length,
+                      abs_soup_new(),
+                      ++source->reader->latest_stamp,
+                      .faces = &origins->faces};
     const size_t mark = step_mark(decoder);
     for (uint32_t i = 0; b.soup && i < items->count && step_ok(decoder); i++)
         add_item(&b, items->items[i]);
