@@ -186,8 +186,8 @@ std::vector<std::string> describeOmissions(const StepFile &file)
 {
     std::vector<std::string> warnings;
     for (const auto &[matches, what] :
-         {std::pair(isUnreadShape, "replicas, CSG and tessellations that the kernel left out: "),
-          std::pair(scalesOrMirrors, "scales and mirrors that the kernel ignored: ")})
+         {std::pair(&isUnreadShape, "replicas, CSG and tessellations that the kernel left out: "),
+          std::pair(&scalesOrMirrors, "scales and mirrors that the kernel ignored: ")})
         if (const Ids ids = idsInShapes(file.index, matches); !ids.empty())
             warnings.push_back(what + std::to_string(ids.size()) + firstOf(ids));
     return warnings;
