@@ -179,6 +179,27 @@ def test_an_eighth_of_a_ball_and_the_rest_of_it(file, z, x, rest):
     assert_solid(read(file, file.solid(faces)), (7 if rest else 1) * 125 * pi / 6, rtol=1e-6)
 
 
+@pytest.mark.parametrize("uncertainty", [1e-7, 1e-3, 0.05])
+@pytest.mark.parametrize("miss", [0, 1e-7, 1e-4, 1e-2])
+@pytest.mark.parametrize("start", [0.003, 1])
+def test_an_edge_that_passes_over_a_pole_or_beside_it(file, uncertainty, miss, start):
+    """The rim of half a ball, whose vertex may be close to the pole too."""
+    ring = file.ring(5, 0, start)
+    ball = file.face(file.spherical(5, (5, 0, miss), Y), file.bound((ring, False)))
+    solid = file.solid([ball, file.lids([ring] * 2, 0, 0)[1]])
+    found = read(file, solid, context=file.context(uncertainty=uncertainty))
+    assert_solid(found, 250 * pi / 3, 75 * pi, rtol=1e-5 + uncertainty / 10)
+
+
+@pytest.mark.parametrize("along", [True, False])
+def test_the_seams_of_a_whole_torus_may_run_either_way(file, along):
+    ring = file.ring(7, 0)
+    vertex = file.parameters(ring)[1]
+    meridian = file.edge(vertex, vertex, file.circle(2, (5, 0, 0), (0, -1, 0)))
+    loop = file.bound((ring, along), (meridian, True), (ring, not along), (meridian, False))
+    assert_solid(read(file, file.solid([file.face(file.toroidal(5, 2), loop)])), 40 * pi**2)
+
+
 @pytest.mark.parametrize("bounded", [False, True])
 def test_whole_sphere_and_torus(file, bounded):
     bounds = [[file.vertex_bound(file.vertex(p))] * bounded for p in [(0, 0, 5), (7, 0, 0)]]
@@ -452,7 +473,7 @@ def test_tolerances_cover_the_gaps(file):
     rings = [file.ring(2, 0), file.ring(2, 8)]
     side = file.band(file.cylindrical(2.001), *rings)
     read(file, file.solid([side, *file.lids(rings, 0, 8)]))
-    stored = stored_part()["absconv"]["attributes"]
+    stored = stored_part()["absconv"]
     assert_allclose(sorted(stored["edges"]["tolerance"].ravel()), [1e-7, 1.1e-3, 1.1e-3], rtol=1e-5)
     assert min(stored["vertices"]["tolerance"]) >= 1e-3
 
@@ -519,6 +540,15 @@ def test_a_vertex_off_its_edge_is_declined(file):
 def test_a_cylinder_without_an_end_is_declined(file):
     face = file.face(file.cylindrical(2), file.bound((file.ring(2, 0), True)))
     assert "enclose nothing" in decline(file, file.surface_model([face]))
+
+
+def test_a_face_that_lies_on_itself_is_declined(file):
+    ends = [[file.vertex(polar(2, 0, z + up)) for z in (0, 3)] for up in (0, 5)]
+    helices = [file.edge(*ends[i], file.helix(2, 1, 3, 5 * i)) for i in (0, 1)]
+    sides = [file.edge(ends[0][i], ends[1][i], file.line((2, 0, 0), (2, 0, 1))) for i in (0, 1)]
+    loop = file.bound((helices[0], True), (sides[1], True), (helices[1], False), (sides[0], False))
+    face = file.face(file.cylindrical(2), loop)
+    assert "more than once" in decline(file, file.surface_model([face]))
 
 
 def test_a_wrong_flag_on_a_torus_is_declined(file):

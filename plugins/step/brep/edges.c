@@ -229,7 +229,7 @@ static void set_gap_limit(draft *d)
             d->edges.items[i].curve.spline.knots.closed)
             size = greater(d->edges.items[i].length / M_PI, size);
     const double usual = greater(d->reader.units->uncertainty, 0.02);
-    d->gap_limit = greater(clamp(usual, 5e-3 * size, 5e-2 * size), PRECISION);
+    d->gap_limit = greater(clamp(usual, 2e-3 * size, 5e-2 * size), PRECISION);
 }
 
 bool brep_read_curves(draft *d)

@@ -67,28 +67,49 @@ static bool derive_plane(tracer *t)
     return true;
 }
 
-/* The middle of the longest edge, which is unlikely to be at a pole. Also sets the tolerance for
- * poles. False if there is no edge, or no memory. */
-static bool survey_edges(tracer *t, double inside[3])
+static const draft_edge *edge_at(const tracer *t, abs_range coedges, uint32_t i)
+{
+    return &t->d->edges.items[t->d->coedges.items[coedges.first + i].edge];
+}
+
+/* Near the middle of the longest edge, and so unlikely to be at a pole. False if the surface has
+ * only one sheet, or the face no edge. */
+static bool find_point_on_sheet(const tracer *t, double point[3])
+{
+    const abs_surface_type type = brep_base_surface(t->reader->pool, &t->surface.surface)->type;
+    const abs_range coedges = coedges_of(t->d, t->face);
+    if (coedges.count == 0 || (type != ABS_SURFACE_CONE && type != ABS_SURFACE_TORUS))
+        return false;
+    const draft_edge *longest = edge_at(t, coedges, 0);
+    for (uint32_t i = 1; i < coedges.count; i++)
+        longest =
+            edge_at(t, coedges, i)->length > longest->length ? edge_at(t, coedges, i) : longest;
+    const double middle = mix(longest->curve.interval[0], longest->curve.interval[1], 0.47);
+    return !longest->collapsed &&
+           (brep_curve_point(longest->pool, &longest->curve, middle, point) ||
+            step_out_of_memory(t->reader->decoder));
+}
+
+/* A vertex may miss a pole by as much as it misses its own curves, but never by a whole edge. */
+static double find_pole_tolerance(const tracer *t)
 {
     const abs_range coedges = coedges_of(t->d, t->face);
-    const draft_edge *longest = NULL;
-    double shortest = INFINITY, gap = t->reader->units->uncertainty;
+    double shortest = INFINITY, tolerance = t->reader->units->uncertainty;
     for (uint32_t i = 0; i < coedges.count; i++) {
-        const draft_edge *edge = &t->d->edges.items[t->d->coedges.items[coedges.first + i].edge];
-        if (edge->collapsed)
-            continue;
-        longest = !longest || edge->length > longest->length ? edge : longest;
-        shortest = lesser(edge->length, shortest);
-        gap = greater(2 * greater(edge->gaps[0], edge->gaps[1]), gap);
+        const draft_edge *edge = edge_at(t, coedges, i);
+        for (uint32_t piece = t->d->coedges.items[coedges.first + i].edge;
+             piece != ABS_NONE && !edge->collapsed; piece = t->d->edges.items[piece].next)
+            shortest = lesser(t->d->edges.items[piece].length, shortest);
+        tolerance = greater(1e-5 * edge->length, tolerance);
+        for (int k = 0; k < 2 * t->chart.pole_count; k++) {
+            const chart_pole *pole = &t->chart.poles[k / 2];
+            const double miss =
+                distance_between(t->d->vertices.items[edge->ends[k % 2]].position, pole->point);
+            if (miss <= 2 * (edge->gaps[k % 2] + pole->radius))
+                tolerance = greater(1.01 * miss, tolerance);
+        }
     }
-    t->pole_tolerance = lesser(greater(gap, longest ? 1e-5 * longest->length : 0), shortest / 4);
-    const abs_surface_type type = brep_base_surface(t->reader->pool, &t->surface.surface)->type;
-    if (!longest || (type != ABS_SURFACE_CONE && type != ABS_SURFACE_TORUS))
-        return false;
-    const double middle = mix(longest->curve.interval[0], longest->curve.interval[1], 0.47);
-    return brep_curve_point(longest->pool, &longest->curve, middle, inside) ||
-           step_out_of_memory(t->reader->decoder);
+    return lesser(tolerance, shortest / 4);
 }
 
 static bool open_face(tracer *t, draft_face *face)
@@ -104,12 +125,12 @@ static bool open_face(tracer *t, draft_face *face)
     if (!read)
         return false;
     double inside[3];
-    const bool known = t->surface.surface.type != ABS_SURFACE_PLANE && survey_edges(t, inside);
+    const bool known = find_point_on_sheet(t, inside);
     t->forward = face->same_sense != t->surface.reversed;
     t->known_gap = 0;
-    return (chart_open(&t->chart, t->reader, &t->surface, known ? inside : NULL) ||
-            step_out_of_memory(decoder)) &&
-           step_ok(decoder);
+    if (!chart_open(&t->chart, t->reader, &t->surface, known ? inside : NULL))
+        return step_out_of_memory(decoder);
+    return step_ok(decoder);
 }
 
 /* --- One face --- */
@@ -118,6 +139,7 @@ bool trace_face(tracer *t)
 {
     t->arcs.count = t->contours.count = t->polygon.count = 0;
     t->lone_vertex = ABS_NONE;
+    t->pole_tolerance = t->chart.pole_count > 0 ? find_pole_tolerance(t) : 0;
     t->lacks = LACKS_NOTHING;
     for (uint32_t i = 0; i < t->face->loops.count && t->lacks == LACKS_NOTHING; i++)
         if (!trace_loop(t, &t->d->loops.items[t->face->loops.first + i]))

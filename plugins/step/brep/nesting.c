@@ -129,6 +129,34 @@ static bool is_island(const tracer *t, const contour *c)
     return false;
 }
 
+static bool spans_period(const tracer *t, const contour *c, size_t axis)
+{
+    const double period = t->chart.period[axis];
+    return period > 0 && c->box[2 * axis + 1] - c->box[2 * axis] > 0.999 * period;
+}
+
+/* Whether the region is wider than a period on one of a few lines, and so lies on itself. */
+static bool overlaps_itself(const tracer *t, const contour *c, size_t axis)
+{
+    enum { LINES = 9 };
+    const abs_range range = trace_points_of(t, c);
+    const polygon_point *points = t->polygon.items + range.first;
+    for (int line = 0; line < LINES && spans_period(t, c, axis); line++) {
+        const double level = mix(c->box[2 * !axis], c->box[2 * !axis + 1], (line + 0.47) / LINES);
+        double width = 0;
+        for (uint32_t i = 0; i < range.count; i++) {
+            const double *from = points[i ? i - 1 : range.count - 1].uv, *to = points[i].uv;
+            const double rise = to[!axis] - from[!axis];
+            if ((from[!axis] > level) != (to[!axis] > level))
+                width +=
+                    copysign(1, rise) * mix(from[axis], to[axis], (level - from[!axis]) / rise);
+        }
+        if (fabs(width) > 1.05 * t->chart.period[axis])
+            return true;
+    }
+    return false;
+}
+
 static void find_outer(tracer *t)
 {
     t->outer = 0;
@@ -154,7 +182,11 @@ bool trace_nest(tracer *t)
 {
     find_outer(t);
     contour *contours = t->contours.items, *outer = &contours[t->outer];
-    if (is_reversed(t, outer, 1) && chart_is_boundless(&t->chart)) {
+    if (overlaps_itself(t, outer, 0) || overlaps_itself(t, outer, 1))
+        return trace_decline(t, "that goes around its surface more than once");
+    /* A loop of seams is no hole: it is the same loop in either direction. */
+    if (is_reversed(t, outer, 1) && chart_is_boundless(&t->chart) && !spans_period(t, outer, 0) &&
+        !spans_period(t, outer, 1)) {
         t->lacks = LACKS_SEAM;
         return true;
     }

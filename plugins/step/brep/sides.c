@@ -76,8 +76,8 @@ static bool add_side(rectangle *r, int side)
     const double range[2] = {r->corners[low][!axis], r->corners[high][!axis]};
     if (r->collapsed[side])
         r->edges[side] = ABS_NONE;
-    else if (!forward && r->closed[axis])
-        r->edges[side] = r->edges[side - 2];
+    else if ((side == 1 || side == 2) && r->closed[axis])
+        r->edges[side] = r->edges[(side + 2) % 4];
     else
         r->edges[side] = trace_add_isocurve(r->t, axis, r->corners[side][axis], range,
                                             (uint32_t[2]){r->vertices[low], r->vertices[high]});
@@ -93,8 +93,8 @@ bool trace_add_sides(tracer *t)
     rectangle r = {.t = t};
     contour c = {.arcs = {0, 4}};
     bool ok = lay_out(&r) && add_vertices(&r);
-    for (int side = 0; ok && side < 4; side++)
-        ok = add_side(&r, side);
+    for (int i = 0; ok && i < 4; i++)
+        ok = add_side(&r, (i + 3) % 4); /* in the kernel's order */
     if (!ok || !(t->forward ? trace_polygon(t, &c) : trace_reverse_contour(t, &c)))
         return false;
     t->outer = 0;
