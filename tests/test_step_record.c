@@ -199,7 +199,8 @@ static void coordinates_are_read_in_any_spelling(void)
 
 static void faults_name_the_entity_its_line_and_the_cause(void)
 {
-    const step_record r = load("\r\n\r#12=ODD_CURVE('a',1.5,#9,.TRUE.,1.D0,);#13=A(#1'b');");
+    const step_record r = load("\r\n\r#12=ODD_CURVE('a',1.5,#9,.TRUE.,1.D0,);#13=A(#1'b');"
+                               "#14=CIRCLE('',#12,2,5);");
     CHECK(step_real(&r, 0) == 0 && !step_decline(&decoder, 1, "is second"));
     CHECK(step_decode(&decoder, 0).count == 0);
     check_fault(ABS_FAILED, "#12 on line 4 has a string where a number belongs");
@@ -220,6 +221,8 @@ static void faults_name_the_entity_its_line_and_the_cause(void)
                 "#12 on line 4 is of the type ODD_CURVE, which is not known as a curve");
     CHECK(step_decode(&decoder, 1).count == 0);
     check_fault(ABS_FAILED, "#13 on line 4 is malformed");
+    CHECK(step_decode(&decoder, 2).count == 0);
+    check_fault(ABS_FAILED, "#14 on line 4 has 4 parameters, not 3");
 }
 
 static void records_outlive_what_is_rewound_after_them(void)

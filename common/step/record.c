@@ -82,17 +82,34 @@ bool step_unexpected(const step_record *record, const char *wanted)
 
 /* --- Entities --- */
 
+/* Of the types in which a stray or lost comma, such as a decimal one, could pass unseen. */
+/* clang-format off */
+static const uint8_t parameter_counts[STEP_TYPE_COUNT] = {
+    [STEP_CARTESIAN_POINT] = 2, [STEP_DIRECTION] = 2, [STEP_VECTOR] = 3,
+    [STEP_AXIS1_PLACEMENT] = 3, [STEP_AXIS2_PLACEMENT_2D] = 3, [STEP_AXIS2_PLACEMENT_3D] = 4,
+    [STEP_CIRCLE] = 3, [STEP_ELLIPSE] = 4, [STEP_HYPERBOLA] = 4, [STEP_PARABOLA] = 3,
+    [STEP_CYLINDRICAL_SURFACE] = 3, [STEP_CONICAL_SURFACE] = 4, [STEP_SPHERICAL_SURFACE] = 3,
+    [STEP_TOROIDAL_SURFACE] = 4, [STEP_DEGENERATE_TOROIDAL_SURFACE] = 5, [STEP_OFFSET_SURFACE] = 4,
+};
+/* clang-format on */
+
 step_record step_decode(step_decoder *decoder, uint32_t entity)
 {
     const step_record empty = {decoder, NULL, 0, entity, STEP_UNKNOWN};
     if (!step_ok(decoder) || entity == ABS_NONE)
         return empty;
     const step_entity *e = &decoder->file->entities.items[entity];
+    const uint32_t expected = e->complex ? 0 : parameter_counts[e->type];
     step_value list;
-    if (!e->malformed && step_parse(decoder, e->offset, &list))
+    if (e->external)
+        step_fail(decoder, entity, "stands for an entity of another file");
+    else if (e->malformed || !step_parse(decoder, e->offset, &list))
+        step_fail(decoder, entity, "is malformed");
+    else if (expected && list.count != expected)
+        step_fail(decoder, entity, "has %" PRIu32 " parameters, not %" PRIu32, list.count,
+                  expected);
+    else
         return (step_record){decoder, list.items, list.count, entity, (step_type)e->type};
-    step_fail(decoder, entity,
-              e->external ? "stands for an entity of another file" : "is malformed");
     return empty;
 }
 
