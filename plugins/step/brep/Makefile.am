@@ -25,6 +25,8 @@ plugins_step_libbrep_la_SOURCES = \
     plugins/step/brep/pcurves.c \
     plugins/step/brep/placements.c \
     plugins/step/brep/polygon.c \
+    plugins/step/brep/seam.h \
+    plugins/step/brep/seam_line.c \
     plugins/step/brep/seams.c \
     plugins/step/brep/sets.c \
     plugins/step/brep/sew.c \
