@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 import brep
 from helpers import cloud, convert, needs, report, run, succeed
 from step_files import BOX_SIDES, DERIVED, ORIGIN, Raw, X, Y, Z, box_corners, reals
-from step_shapes import UNSPECIFIED, Shapes, polar
+from step_shapes import UNSPECIFIED, Shapes, backwards, polar
 
 pytestmark = needs("step", "h5", "json", "mesh", "sample", "conformance")
 with_kernel = needs("occt")
@@ -149,6 +149,20 @@ def test_cone(file, apex, base):
     found = read(file, file.solid([file.face(surface, *bounds), file.lids([ring] * 2, 0, 0)[0]]))
     assert_solid(found, 12 * pi, 24 * pi)
     assert [found["edge_classes"][kind] for kind in ("seam", "degenerate")] == [1, 1]
+
+
+@pytest.mark.parametrize("along", [True, False])
+def test_a_sector_of_a_cone_whichever_way_its_loop_runs(file, along):
+    corners = [(0, 0, 0), polar(3, 1, 4), polar(3, 2, 4)]
+    tip, first, second = map(file.vertex, corners)
+    uses = [
+        (file.edge(tip, second, file.line(corners[0], corners[2])), True),
+        (file.edge(first, second, file.circle(3, (0, 0, 4))), False),
+        (file.edge(tip, first, file.line(*corners[:2])), False),
+    ]
+    surface = file.add("CONICAL_SURFACE", "", file.frame(), 0.0, math.atan2(3, 4))
+    face = file.face(surface, file.bound(*(uses if along else backwards(uses))))
+    assert_allclose(read(file, file.surface_model([face]))["area"], 7.5)
 
 
 @ANY_FRAME
@@ -400,6 +414,15 @@ def test_implied_knots(file, kind):
     parameters = [points] if kind == "POLYLINE" else [2, points, UNSPECIFIED, False, False]
     length = length_of(file, file.add(kind, "", *parameters))
     assert_allclose(length, 7 if kind == "UNIFORM_CURVE" else 10)
+
+
+@pytest.mark.parametrize(("last", "vertices"), [(".CONTINUOUS.", 3), (".DISCONTINUOUS.", 4)])
+def test_a_composite_curve_closes_if_it_says_so(file, last, vertices):
+    sides = [file.segment(*ends) for ends in [(X, Y), (Y, Z), (Z, X)]]
+    segments = [file.add("COMPOSITE_CURVE_SEGMENT", Raw(last), True, side) for side in sides]
+    curve = file.add("COMPOSITE_CURVE", "", segments, False)
+    found = read(file, file.add("GEOMETRIC_CURVE_SET", "", [curve]))
+    assert counts(found, "edges", "vertices") == [3, vertices]
 
 
 # --- Shells and solids

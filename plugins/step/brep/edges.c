@@ -224,10 +224,11 @@ static void set_gap_limit(draft *d)
             box[1][k] = greater(box[1][k], d->vertices.items[i].position[k]);
         }
     double size = d->vertices.count ? distance_between(box[0], box[1]) : 0;
-    for (uint32_t i = 0; i < d->edges.count; i++)
-        if (d->edges.items[i].curve.type != ABS_CURVE_BSPLINE ||
-            d->edges.items[i].curve.spline.knots.closed)
-            size = greater(d->edges.items[i].length / M_PI, size);
+    for (uint32_t i = 0; i < d->edges.count; i++) {
+        const draft_edge *edge = &d->edges.items[i];
+        if (edge->curve.type != ABS_CURVE_BSPLINE || edge->ends[0] == edge->ends[1])
+            size = greater(edge->length / 2, size); /* which its vertices do not show */
+    }
     const double usual = greater(d->reader.units->uncertainty, 0.02);
     d->gap_limit = greater(clamp(usual, 2e-3 * size, 5e-2 * size), PRECISION);
 }

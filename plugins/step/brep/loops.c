@@ -167,6 +167,24 @@ static bool close_contour(tracer *t, contour *c)
     return true;
 }
 
+/* A loop through the apex of a cone, if it runs the wrong way, seems to go around the cone, and
+ * to bound the endless rest of it. */
+static bool is_backwards_at_apex(const tracer *t, const contour *c)
+{
+    return (c->turns[0] != 0 || c->turns[1] != 0) && c->arcs.count > t->spare_arcs.count &&
+           t->face->loops.count == 1 && !chart_is_boundless(&t->chart);
+}
+
+/* It is turned later, for its negative area. */
+static bool close_backwards(tracer *t, contour *c)
+{
+    t->arcs.count = c->arcs.first;
+    t->forward = !t->forward;
+    const bool ok = close_contour(t, c);
+    t->forward = !t->forward;
+    return ok;
+}
+
 /* --- Loops that touch themselves --- */
 
 static int ascending(const void *a, const void *b)
@@ -217,7 +235,12 @@ static abs_range find_inner_cycle(tracer *t, const contour *c)
 {
     if (c->arcs.count < 2 || !sort_by_vertex(t, c))
         return (abs_range){0};
-    for (const uint64_t *key = t->keys.items + 1; key < t->keys.items + c->arcs.count; key++) {
+    const uint64_t *keys = t->keys.items, *end = keys + c->arcs.count;
+    /* The kernel leaves a loop whole that touches its own seam. */
+    for (uint32_t i = 3; t->chart.period[0] + t->chart.period[1] > 0 && i < c->arcs.count; i++)
+        if (keys[i - 3] >> 32 == keys[i] >> 32)
+            return (abs_range){0};
+    for (const uint64_t *key = keys + 1; key < end; key++) {
         const uint32_t from = (uint32_t)key[-1], to = (uint32_t)key[0];
         if (key[-1] >> 32 == key[0] >> 32 && is_pinch(t, c, from, to))
             return (abs_range){from, to - from};
@@ -265,6 +288,7 @@ bool trace_loop(tracer *t, const draft_loop *loop)
         t->lone_vertex = loop->coedges.count ? brep_coedge_vertex(t->d, coedges, 0) : loop->vertex;
     if (t->spare_arcs.count == 0 || t->lacks != LACKS_NOTHING)
         return true;
-    return close_contour(t, &c) && TRACER_ADD(t, contours, &c) &&
-           split_cycles(t, t->contours.count - 1);
+    if (!close_contour(t, &c) || (is_backwards_at_apex(t, &c) && !close_backwards(t, &c)))
+        return false;
+    return TRACER_ADD(t, contours, &c) && split_cycles(t, t->contours.count - 1);
 }

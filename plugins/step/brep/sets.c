@@ -3,7 +3,7 @@
 
 #include "nurbs.h"
 
-/* A chain of edges in the making. As in the kernel, its two ends stay apart. */
+/* A chain of edges in the making. */
 typedef struct {
     draft *d;
     uint32_t first_coedge;
@@ -69,10 +69,40 @@ static void add_segments(chain *c, uint32_t entity, bool forward, int depth)
     step_rewind(decoder, mark);
 }
 
+/* As in the kernel, the last segment says whether it leads back to the first. */
+static bool is_closed(step_decoder *decoder, uint32_t entity)
+{
+    if (!STEP_IS_AMONG(step_type_of(decoder->file, entity), COMPOSITE_CURVE, OUTER_BOUNDARY_CURVE))
+        return false;
+    const step_record record = step_decode(decoder, entity);
+    const step_record own = step_part(&record, STEP_COMPOSITE_CURVE, 1),
+                      segments = step_list(&own, 0);
+    if (segments.count == 0)
+        return false;
+    const step_record last = step_follow(&segments, segments.count - 1);
+    const step_record segment = step_part(&last, STEP_COMPOSITE_CURVE_SEGMENT, 0);
+    return step_ok(decoder) && !step_is_enumeration(&segment, 0, "DISCONTINUOUS");
+}
+
+static void close_chain(const chain *c)
+{
+    draft *d = c->d;
+    const draft_coedge *last = &d->coedges.items[d->coedges.count - 1];
+    const uint32_t first = brep_coedge_vertex(d, &d->coedges.items[c->first_coedge], 0);
+    const double gap = distance_between(d->vertices.items[first].position,
+                                        d->vertices.items[c->last_vertex].position);
+    if (gap <= greater(d->reader.units->uncertainty, PRECISION)) {
+        d->edges.items[last->edge].ends[last->forward] = first;
+        d->edges.items[last->edge].gaps[last->forward] += gap;
+    }
+}
+
 static bool add_chain(draft *d, uint32_t entity)
 {
     chain c = {d, d->coedges.count, ABS_NONE};
     add_segments(&c, entity, true, 0);
+    if (c.last_vertex != ABS_NONE && is_closed(d->reader.decoder, entity))
+        close_chain(&c);
     const draft_loop loop = {
         {c.first_coedge, d->coedges.count - c.first_coedge}, ABS_NONE, .entity = entity};
     return step_ok(d->reader.decoder) && DRAFT_ADD(d, loops, &loop);
