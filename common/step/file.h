@@ -42,6 +42,7 @@ typedef struct {
     ABS_ARRAY(uint64_t) statements; /* the offsets of those that are no entities */
     uint32_t *slots;                /* a hash table from ids to entities, counted from 1 */
     unsigned slot_bits;
+    uint32_t first_id; /* from which the ids count up, if there is no table */
     char *transcoded;  /* the text, unless that is the input's own bytes */
     uint64_t *decoded; /* counts decoded entities, if the text is a large mapped file */
 } step_file;

@@ -117,7 +117,18 @@ static inline uint32_t *slot_of(const step_file *file, uint32_t id)
 
 uint32_t step_find(const step_file *file, uint32_t id)
 {
-    return *slot_of(file, id) - 1;
+    if (file->slots)
+        return *slot_of(file, id) - 1;
+    return id - file->first_id < file->entities.count ? id - file->first_id : ABS_NONE;
+}
+
+/* Most writers count up without gaps, and then no table is needed. */
+static bool has_consecutive_ids(const step_file *file)
+{
+    for (uint32_t i = 0; i < file->entities.count; i++)
+        if (file->entities.items[i].id != file->first_id + i)
+            return false;
+    return true;
 }
 
 static bool hash_ids(step_file *file)
@@ -177,5 +188,6 @@ bool step_index(step_file *file, step_index_method method, step_reference_lists 
         return refuse_scan(file, &s, error);
     if (file->entities.count == 0)
         return REFUSE(error, "has no entities");
-    return hash_ids(file) || REFUSE(error, "out of memory");
+    file->first_id = file->entities.items[0].id;
+    return has_consecutive_ids(file) || hash_ids(file) || REFUSE(error, "out of memory");
 }
