@@ -52,11 +52,12 @@ def import_cost(bench: Bench, file: Path, threads: int = 1, by_clock: bool = Fal
 def growth_of(
     bench: Bench, write: Callable[[int, Path], None], count: int, what: str
 ) -> Iterator[Figure]:
-    costs = []
-    for size in (count // 10, count):
-        write(size, bench.scratch / "growing.step")
-        costs.append(import_cost(bench, bench.scratch / "growing.step"))
-    few, many = costs
+    """Runs this short vary by more than the margin, so the two files take turns."""
+    small, large = bench.scratch / "small.step", bench.scratch / "tenfold.step"
+    write(count // 10, small)
+    write(count, large)
+    turns = [(import_cost(bench, small), import_cost(bench, large)) for _ in range(5)]
+    few, many = (min(costs, key=lambda cost: cost.seconds) for costs in zip(*turns, strict=True))
     name = f"STEP import, {count:,} / {count // 10:,} {what}:"
     detail = f"{many.seconds * 1e3:.1f} ms / {few.seconds * 1e3:.1f} ms"
     yield Figure(f"{name} time", many.seconds / few.seconds, 12, detail)
