@@ -32,9 +32,11 @@ bool step_build_brep(step_decoder *decoder, const step_units *units, const abs_i
 
 void step_origins_clear(step_origins *origins)
 {
-    const abs_indices *lists[] = {&origins->edges,  &origins->faces,       &origins->shells,
-                                  &origins->solids, &origins->open_solids, &origins->sewn_solids};
-    for (size_t i = 0; i < ABS_COUNT_OF(lists); i++)
-        free(lists[i]->items);
+    free(origins->edges.items);
+    free(origins->faces.items);
+    free(origins->shells.items);
+    free(origins->solids.items);
+    free(origins->open_solids.items);
+    free(origins->sewn_solids.items);
     *origins = (step_origins){0};
 }

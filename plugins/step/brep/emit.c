@@ -15,19 +15,18 @@ typedef struct {
     abs_body *body;
     step_origins *origins;
     uint32_t *vertices, *edges, *faces; /* for each of the draft's, 1 more than its number, or 0 */
-    abs_reals vertex_gaps, edge_gaps;
+    double *vertex_gaps, *edge_gaps;    /* by the body's numbers */
 } emitter;
 
 static bool emit_vertex(emitter *e, uint32_t vertex, double gap, uint32_t *number)
 {
     if (!e->vertices[vertex]) {
-        if (!ABS_EXTEND(e->body->vertices, e->d->vertices.items[vertex].position, 1) ||
-            !ABS_GROW(e->vertex_gaps, 1))
+        if (!ABS_EXTEND(e->body->vertices, e->d->vertices.items[vertex].position, 1))
             return false;
         e->vertices[vertex] = e->body->vertices.count;
     }
     *number = e->vertices[vertex] - 1;
-    e->vertex_gaps.items[*number] = greater(gap, e->vertex_gaps.items[*number]);
+    e->vertex_gaps[*number] = greater(gap, e->vertex_gaps[*number]);
     return true;
 }
 
@@ -38,8 +37,7 @@ static bool add_edge(emitter *e, const draft_edge *edge, uint32_t origin)
     return emit_vertex(e, edge->ends[0], edge->gaps[0], &ends.start) &&
            emit_vertex(e, edge->ends[1], edge->gaps[1], &ends.end) &&
            brep_copy_curve(e->body, edge->pool, &curve) && ABS_EXTEND(e->body->curves, &curve, 1) &&
-           ABS_EXTEND(e->body->edges, &ends, 1) && ABS_GROW(e->edge_gaps, 1) &&
-           ABS_EXTEND(e->origins->edges, &origin, 1);
+           ABS_EXTEND(e->body->edges, &ends, 1) && ABS_EXTEND(e->origins->edges, &origin, 1);
 }
 
 static bool emit_edge(emitter *e, uint32_t edge, uint32_t origin)
@@ -61,7 +59,7 @@ static bool emit_edge_of(emitter *e, const draft_halfedge *use, abs_halfedge *to
     if (!emit_edge(e, use->edge, e->d->edges.items[use->edge].entity))
         return false;
     to->edge = e->edges[use->edge] - 1;
-    e->edge_gaps.items[to->edge] = greater(use->gap, e->edge_gaps.items[to->edge]);
+    e->edge_gaps[to->edge] = greater(use->gap, e->edge_gaps[to->edge]);
     return true;
 }
 
@@ -182,11 +180,11 @@ static bool set_tolerances(const emitter *e)
         return false;
     for (uint32_t i = 0; i < body->edges.count; i++) {
         const uint32_t ends[2] = {body->edges.items[i].start, body->edges.items[i].end};
-        const double gap = GAP_MARGIN * e->edge_gaps.items[i];
+        const double gap = GAP_MARGIN * e->edge_gaps[i];
         edges[i] = greater(gap, PRECISION);
         for (int k = 0; k < 2; k++)
             vertices[ends[k]] =
-                greater(gap + GAP_MARGIN * e->vertex_gaps.items[ends[k]], vertices[ends[k]]);
+                greater(gap + GAP_MARGIN * e->vertex_gaps[ends[k]], vertices[ends[k]]);
     }
     return true;
 }
@@ -211,19 +209,17 @@ static bool emit_elements(emitter *e)
 
 bool brep_emit(draft *d, abs_body *body, step_origins *origins)
 {
-    uint32_t *numbers =
-        calloc((size_t)d->vertices.count + d->edges.count + d->faces.count + 1, sizeof *numbers);
-    if (!numbers)
-        return step_out_of_memory(d->reader.decoder);
-    emitter e = {d,
-                 body,
-                 origins,
-                 numbers,
-                 numbers + d->vertices.count,
-                 .faces = numbers + d->vertices.count + d->edges.count};
-    const bool ok = emit_elements(&e);
+    size_t edges = d->edges.count;
+    for (uint32_t f = 0; f < d->faces.count; f++)
+        for (uint32_t i = 0; i < d->faces.items[f].halfedges.count; i++)
+            edges += d->faces.items[f].halfedges.items[i].edge == ABS_NONE;
+    const size_t vertices = d->vertices.count;
+    uint32_t *numbers = calloc(vertices + edges + d->faces.count + 1, sizeof *numbers);
+    double *gaps = calloc(vertices + edges + 1, sizeof *gaps);
+    const bool ok = numbers && gaps &&
+                    emit_elements(&(emitter){d, body, origins, numbers, numbers + vertices,
+                                             numbers + vertices + edges, gaps, gaps + vertices});
     free(numbers);
-    free(e.vertex_gaps.items);
-    free(e.edge_gaps.items);
+    free(gaps);
     return ok || step_out_of_memory(d->reader.decoder);
 }

@@ -189,7 +189,8 @@ static bool drop_needless_pieces(seam *s)
     crossing *list = s->crossings.items;
     const uint32_t count = s->crossings.count;
     const bool closed = t->chart.period[!s->axis] > 0;
-    uint32_t *parents = malloc(t->contours.count * sizeof *parents), cycles = 0, kept = 0;
+    uint32_t *parents = malloc(((size_t)t->contours.count + 1) * sizeof *parents), cycles = 0,
+             kept = 0;
     if (!parents)
         return seam_out_of_memory(s);
     bool has_rings = false;

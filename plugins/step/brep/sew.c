@@ -188,7 +188,7 @@ static bool weld_ends(welder *w, const entries *edges)
     const draft *d = w->d;
     const size_t count = 2 * (size_t)edges->count;
     const double tolerance = sewing_tolerance(d, edges);
-    entry *ends = malloc(count * sizeof *ends);
+    entry *ends = malloc((count + 1) * sizeof *ends);
     if (!ends)
         return step_out_of_memory(d->reader.decoder);
     for (size_t i = 0; i < count; i++) {
@@ -216,7 +216,7 @@ static bool coincide(const draft *d, const draft_edge *a, const draft_edge *b, b
     enum { SAMPLES = 3 };
     abs_curve_evaluator *first = abs_curve_evaluator_new(a->pool, &a->curve);
     abs_curve_evaluator *second = abs_curve_evaluator_new(b->pool, &b->curve);
-    double t[SAMPLES], points[SAMPLES][3], distances[SAMPLES];
+    double t[SAMPLES], points[SAMPLES][3], distances[SAMPLES] = {0};
     for (int i = 0; i < SAMPLES; i++)
         t[i] = mix(a->curve.interval[0], a->curve.interval[1], (i + 1.0) / (SAMPLES + 1));
     if (first)

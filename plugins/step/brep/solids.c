@@ -43,7 +43,7 @@ static bool measure_volumes(const draft *d, const abs_body *body, estimate *esti
     abs_instance instance = {.node = ABS_NONE, .transform = abs_transform_identity()};
     const abs_part part = {.bodies = {bodies, 1, 1}, .instances = {&instance, 1, 1}};
     const uint32_t count = body->solid_shells.count;
-    view.solids.items = malloc(count * sizeof *view.solids.items);
+    view.solids.items = malloc(((size_t)count + 1) * sizeof *view.solids.items);
     view.solids.count = count;
     view.attributes.count = 0;
     for (uint32_t i = 0; view.solids.items && i < count; i++)
@@ -124,7 +124,7 @@ static bool suffice(const abs_body *body, const estimate *estimates)
 
 bool brep_orient_solids(draft *d, abs_body *body, const step_origins *origins)
 {
-    estimate *estimates = malloc(((size_t)body->solid_shells.count + 1) * sizeof *estimates);
+    estimate *estimates = calloc((size_t)body->solid_shells.count + 1, sizeof *estimates);
     if (!estimates)
         return step_out_of_memory(d->reader.decoder);
     for (uint32_t i = 0; i < body->solid_shells.count; i++)
