@@ -239,6 +239,9 @@ typedef struct {
 bool refine_face(face_work *face, refinement how);
 bool remesh_face(face_work *face);
 
+/* If slivers that are sound in the chart fold over in space, flips sides by their shape there. */
+bool unfold_face(face_work *face);
+
 /* --- stitch.c, spread.c and output.c --- */
 
 /* Makes all sheets of a body agree along its chains, and differ everywhere else. */

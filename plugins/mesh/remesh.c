@@ -312,13 +312,19 @@ static double find_sense(remesher *r)
     return sum < 0 ? -1 : 1;
 }
 
-bool remesh_face(face_work *face)
+static remesher begin_remeshing(face_work *face)
 {
     remesher r = {face, &face->mesh, .flat = face->map.type == ABS_SURFACE_PLANE};
-    const double most = 40 * estimate_triangles(face) + 100.0 * r.s->triangles.count + 2000;
     r.sense = find_sense(&r);
     r.longest = greater(greater(chart_extent(&face->map, 0), chart_extent(&face->map, 1)) / 4,
                         LONGEST_SIDE);
+    return r;
+}
+
+bool remesh_face(face_work *face)
+{
+    const remesher r = begin_remeshing(face);
+    const double most = 40 * estimate_triangles(face) + 100.0 * r.s->triangles.count + 2000;
     size_border(&r);
     for (uint32_t i = 0; i < r.s->vertices.count; i++)
         grade(r.s, i);
@@ -336,4 +342,25 @@ bool remesh_face(face_work *face)
     /* The sizes have allowed for the angle, as far as they should. */
     return sheet_keep_inside(r.s) &&
            refine_face(face, (refinement){INFINITY, M_PI, gains_by_flip, &r});
+}
+
+static bool is_folded(const sheet *s, uint32_t side)
+{
+    return folds_over(vertex_at(s, apex_of(s, twin_of(s, side))), vertex_at(s, apex_of(s, side)),
+                      vertex_at(s, tail_of(s, side)), vertex_at(s, head_of(s, side)));
+}
+
+bool unfold_face(face_work *face)
+{
+    sheet *s = &face->mesh;
+    if (face->map.type == ABS_SURFACE_PLANE)
+        return true;
+    FOR_SIDES (side, s) {
+        if (is_first_loose(s, side) && is_folded(s, side)) {
+            const remesher r = begin_remeshing(face);
+            sheet_relax(s, gains_by_flip, &r);
+            break;
+        }
+    }
+    return !s->failed;
 }

@@ -151,7 +151,8 @@ static bool fill_task(void *user, size_t index)
                             &face->map};
     sheet_relax(&face->mesh, how.test, how.user);
     return face->method == ABS_PATCH_SPANNED ||
-           (refine_face(face, how) && (face->map.goal->size == 0 || remesh_face(face)));
+           (refine_face(face, how) &&
+            (face->map.goal->size == 0 ? unfold_face(face) : remesh_face(face)));
 }
 
 static bool stitch_task(void *user, size_t index)
