@@ -227,7 +227,7 @@ static void set_gap_limit(draft *d)
     for (uint32_t i = 0; i < d->edges.count; i++) {
         const draft_edge *edge = &d->edges.items[i];
         if (edge->curve.type != ABS_CURVE_BSPLINE || edge->ends[0] == edge->ends[1])
-            size = greater(edge->length / 2, size); /* which its vertices do not show */
+            size = greater(edge->length / M_PI, size); /* as if it were a circle */
     }
     const double usual = greater(d->reader.units->uncertainty, 0.02);
     d->gap_limit = greater(clamp(usual, 2e-3 * size, 5e-2 * size), PRECISION);
