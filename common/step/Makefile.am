@@ -23,4 +23,6 @@ common_libstep_la_SOURCES = \
     common/step/text.c \
     common/step/text.h \
     common/step/types.c \
-    common/step/types.h
+    common/step/types.h \
+    common/step/units.c \
+    common/step/units.h

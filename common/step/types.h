@@ -50,6 +50,7 @@
     X(REVOLVED_AREA_SOLID) X(REVOLVED_FACE_SOLID) X(SURFACE_CURVE_SWEPT_AREA_SOLID)                \
     X(SURFACE_CURVE_SWEPT_FACE_SOLID) X(SWEPT_DISK_SOLID)                                          \
     /* Tessellated shapes */                                                                       \
+    X(TESSELLATED_CURVE_SET) X(TESSELLATED_WIRE)                                                   \
     X(COORDINATES_LIST) X(REPOSITIONED_TESSELLATED_ITEM) X(TESSELLATED_GEOMETRIC_SET)              \
     X(CUBIC_BEZIER_TRIANGULATED_FACE) X(TRIANGULATED_FACE) X(COMPLEX_TRIANGULATED_FACE)            \
     X(TRIANGULATED_SURFACE_SET) X(COMPLEX_TRIANGULATED_SURFACE_SET) X(TESSELLATED_SHELL)           \
@@ -81,6 +82,7 @@
     /* Products */                                                                                 \
     X(PRODUCT) X(PRODUCT_DEFINITION) X(PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS)               \
     X(PROPERTY_DEFINITION) X(PRODUCT_DEFINITION_SHAPE) X(SHAPE_ASPECT)                             \
+    X(PROPERTY_DEFINITION_REPRESENTATION)                                                          \
     X(SHAPE_DEFINITION_REPRESENTATION) X(PRODUCT_DEFINITION_RELATIONSHIP)                          \
     X(SPECIFIED_HIGHER_USAGE_OCCURRENCE)                                                           \
     X(NEXT_ASSEMBLY_USAGE_OCCURRENCE) X(CONTEXT_DEPENDENT_SHAPE_REPRESENTATION)

@@ -21,7 +21,6 @@ plugins_step_la_SOURCES = \
     plugins/step/structure.c \
     plugins/step/styles.c \
     plugins/step/tessellation.c \
-    plugins/step/transforms.c \
-    plugins/step/units.c
+    plugins/step/transforms.c
 plugins_step_la_LDFLAGS = $(PLUGIN_LDFLAGS)
 plugins_step_la_LIBADD = plugins/step/libbrep.la common/libstep.la core/libabs.la

@@ -92,15 +92,15 @@ static uint32_t node_of(expander *e, path *step, abs_part *part)
 
 static abs_range add_face_colors(expander *e, const step_body *body)
 {
-    const step_source *source = e->reader->shapes.items[body->shape].source;
+    const step_shape *shape = &e->reader->shapes.items[body->shape];
     const uint32_t first = e->face_colors.count;
     for (uint32_t i = 0; i < e->overrides.count; i++) {
         const step_override *style = e->overrides.items[i].style;
-        if (e->overrides.items[i].source != source || !step_is_color(style->color) ||
-            !step_is(source, style->item, STEP_IS_MEMBER))
+        if (e->overrides.items[i].source != shape->source || !step_is_color(style->color) ||
+            style->item == shape->entity)
             continue;
         for (uint32_t face = 0; face < body->faces.count; face++)
-            if (body->faces.items[face] == style->item)
+            if (step_overrides_face(shape->source, style, body->faces.items[face]))
                 e->failed |= !ABS_EXTEND(e->face_colors, (&(face_color){face, style->color}), 1);
     }
     return (abs_range){first, e->face_colors.count - first};
@@ -201,6 +201,21 @@ static bool is_meant(const active_override *active, const step_shape *shape)
            !STEP_IS_AMONG(step_type_in(active->source, item), VERTEX_POINT, SEAM_EDGE);
 }
 
+static bool overrides_hide_all_faces(const expander *e, const step_shape *shape)
+{
+    const abs_indices *faces = &e->reader->bodies.items[shape->index].faces;
+    bool hidden = faces->count > 0;
+    for (uint32_t face = 0; hidden && face < faces->count; face++) {
+        hidden = false;
+        for (uint32_t i = 0; !hidden && i < e->overrides.count; i++) {
+            const active_override *active = &e->overrides.items[i];
+            hidden = active->style->hides && active->source == shape->source &&
+                     step_overrides_face(shape->source, active->style, faces->items[face]);
+        }
+    }
+    return hidden;
+}
+
 static void apply_styles(const expander *e, const step_shape *shape, inherited *from)
 {
     const abs_color own = step_color_of(shape->source, shape->entity);
@@ -212,7 +227,8 @@ static void apply_styles(const expander *e, const step_shape *shape, inherited *
         from->forced_color = step_is(shape->source, shape->entity, STEP_IS_OVERRIDING)
                                  ? own
                                  : step_color_of(shape->source, occurrence);
-    from->hidden |= step_is_invisible(e->reader, shape);
+    from->hidden |= step_is_invisible(e->reader, shape) ||
+                    (shape->kind == STEP_SHAPE_BODY && overrides_hide_all_faces(e, shape));
     for (uint32_t i = 0; i < e->overrides.count; i++) {
         const active_override *active = &e->overrides.items[i];
         if (!is_meant(active, shape))

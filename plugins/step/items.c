@@ -23,6 +23,7 @@ static bool is_set(step_type type)
 static bool is_unreadable(step_type type)
 {
     return STEP_IS_AMONG(type, CSG_SOLID, SWEPT_DISK_SOLID) ||
+           STEP_IS_AMONG(type, TESSELLATED_CURVE_SET, TESSELLATED_WIRE) ||
            type == STEP_CUBIC_BEZIER_TRIANGULATED_FACE;
 }
 
@@ -172,8 +173,8 @@ bool step_adds_geometry(step_source *source, uint32_t representation)
     for (uint32_t i = 0; i < items.count; i++) {
         const uint32_t item = step_reference_if_any(&items, i);
         const step_type type = step_type_in(source, item);
-        has_shape |= is_shape(type) && !STEP_IS_SHELL(type) && !STEP_IS_TESSELLATED(type) &&
-                     type != STEP_TESSELLATED_GEOMETRIC_SET;
+        has_shape |= is_shape(type) && !STEP_IS_SHELL(type) &&
+                     !STEP_IS_AMONG(type, TESSELLATED_CURVE_SET, TESSELLATED_SOLID);
         refers |= step_is(source, item, STEP_IS_VISITED | STEP_IS_MEMBER) ||
                   STEP_IS_AMONG(type, VERTEX_POINT, FACE_OUTER_BOUND);
     }

@@ -40,12 +40,11 @@ static void exempt_construction(step_source *source, uint32_t representation)
     }
 }
 
-/* Marks the faces that a shell lists, or a tessellated solid that is no copy of a B-rep. */
+/* Marks the faces that a shell lists, or a tessellation that is no copy of a B-rep. */
 static void mark_declared_faces(step_source *source)
 {
     step_decoder *decoder = &source->decoder;
     const size_t mark = step_mark(decoder);
-    const bool has_brep = has_entity(source, STEP_FACE, STEP_ADVANCED_FACE);
     for (uint32_t i = 0; i < source->file.entities.count; i++)
         if (step_type_in(source, i) == STEP_CONSTRUCTIVE_GEOMETRY_REPRESENTATION) {
             step_attempt(decoder);
@@ -57,7 +56,8 @@ static void mark_declared_faces(step_source *source)
         const step_type type = step_type_in(source, i);
         step_attempt(decoder);
         if ((STEP_IS_AMONG(type, CONNECTED_FACE_SET, CLOSED_SHELL) ||
-             (type == STEP_TESSELLATED_SOLID && !has_brep)) &&
+             (STEP_IS_AMONG(type, TESSELLATED_SHELL, TESSELLATED_SOLID) &&
+              !step_is_linked_to_brep(source, i))) &&
             (step_is(source, i, STEP_IS_REACHED) || !step_is(source, i, STEP_IS_EXEMPT)))
             step_mark_members(source, i, STEP_IS_DECLARED);
         step_forgive(decoder);
@@ -113,6 +113,7 @@ void step_warn_of_losses(step_source *source)
     warn_of(source, source->unread_shapes, "shapes of a kind that is not read, such as CSG");
     warn_of(source, source->open_solids, "solids that are not closed, and are read as shells");
     warn_of(source, source->inverted_meshes, "tessellated solids that are inside out");
+    warn_of(source, source->alike_meshes, "tessellations that may repeat a B-rep, and are kept");
     /* A sewn solid has passed the same checks as any other, so nothing is in doubt. */
     if (source->sewn_solids.count > 0)
         abs_job_note(job, "%ssolids whose faces share no edges, and were sewn: %" PRIu32,

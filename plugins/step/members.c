@@ -63,6 +63,7 @@ enum { MAX_LEVEL = 4 };
 typedef struct {
     unsigned mark, level;
     uint32_t faces;
+    abs_indices *listed; /* the faces, or NULL */
 } marking;
 
 /* In a sound file, each level is of a lower kind than the one before. */
@@ -84,6 +85,8 @@ static bool mark_member(step_source *source, uint32_t member, void *user)
         m->level--;
     } else if (is_face(step_type_in(source, member))) {
         m->faces++;
+        if (m->listed)
+            step_push(&source->decoder, m->listed, member);
     }
     return m->faces < ABS_MAX_COUNT;
 }
@@ -93,6 +96,11 @@ uint32_t step_mark_members(step_source *source, uint32_t item, unsigned mark)
     marking m = {.mark = mark};
     mark_member(source, item, &m);
     return m.faces;
+}
+
+void step_list_faces(step_source *source, uint32_t item, abs_indices *faces)
+{
+    mark_member(source, item, &(marking){.listed = faces});
 }
 
 static bool is_marked_throughout(step_source *source, uint32_t member, void *user)

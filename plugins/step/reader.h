@@ -11,6 +11,7 @@
 
 #include "brep/brep.h"
 #include "links.h"
+#include "step/units.h"
 
 /* --- Files --- */
 
@@ -45,6 +46,7 @@ typedef struct {
 typedef struct {
     uint32_t item;      /* or ABS_NONE for the whole occurrence */
     abs_range contexts; /* in `contexts` */
+    abs_range faces;    /* in `styled_faces`: the entities of the item's faces, ascending */
     abs_color color;
     bool hides;
 } step_override;
@@ -74,13 +76,13 @@ typedef struct {
 
     step_links override_links;
     ABS_ARRAY(step_override) overrides;
-    abs_indices contexts;
+    abs_indices contexts, styled_faces;
     bool hides_faces;
 
     uint32_t latest_context; /* and its units */
     step_units latest_units;
     bool lacks_length_unit, lacks_angle_unit;
-    step_tally unread_shapes, open_solids, sewn_solids, inverted_meshes;
+    step_tally unread_shapes, open_solids, sewn_solids, inverted_meshes, alike_meshes;
 } step_source;
 
 /* --- Shapes --- */
@@ -112,6 +114,7 @@ typedef struct {
     step_units units;
     bool is_mesh;
     bool is_wanted;
+    bool may_repeat_brep;
     abs_body *body;    /* once it is built: in millimetres, and without inherited colours */
     abs_indices faces; /* the entity of each */
     uint32_t latest_copy;
@@ -248,13 +251,7 @@ void step_reader_clear(step_reader *reader);
 /* --- structure.c: the links of products and representations --- */
 
 void step_link_structure(step_source *source);
-
-/* --- units.c --- */
-
 step_units step_units_of(step_source *source, uint32_t representation);
-
-/* The symbol of a context's unit of length from malloc(), such as "mm"; else NULL. */
-char *step_length_symbol(step_decoder *decoder, uint32_t context);
 
 /* --- transforms.c --- */
 
@@ -304,6 +301,9 @@ bool step_list_own_bodies(step_reader *reader, uint32_t shape, abs_indices *bodi
 
 /* Sets a mark on the shells and faces within an item, and returns the number of faces. */
 uint32_t step_mark_members(step_source *source, uint32_t item, unsigned mark);
+
+/* Appends the faces of an item, or the item if it is one. */
+void step_list_faces(step_source *source, uint32_t item, abs_indices *faces);
 
 /* Whether the item has faces, and all have the mark or are in a shell that has it. */
 bool step_all_members_are(step_source *source, uint32_t item, unsigned mark);
@@ -360,6 +360,7 @@ void step_add_unplaced_files(step_source *source);
 /* --- styles.c --- */
 
 void step_apply_styles(step_source *source);
+bool step_overrides_face(const step_source *source, const step_override *style, uint32_t face);
 bool step_is_invisible(const step_reader *reader, const step_shape *shape);
 
 /* --- colors.c --- */
@@ -400,7 +401,8 @@ void step_build_mesh(step_source *source, step_point_lists *lists, const step_un
 /* Whether a tessellated item says that it shows a B-rep which is in the model. */
 bool step_is_linked_to_brep(step_source *source, uint32_t item);
 
-/* Frees the meshes that show a B-rep of their own product without saying so. */
+/* Frees the meshes that show a B-rep of their own product without saying so, and counts those that
+ * might. */
 bool step_drop_duplicates(step_reader *reader);
 
 /* --- instances.c --- */

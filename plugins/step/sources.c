@@ -95,6 +95,7 @@ static void free_source(step_source *source)
     free(source->override_links.items);
     free(source->overrides.items);
     free(source->contexts.items);
+    free(source->styled_faces.items);
     free(source->marks);
     free(source->shapes);
     free(source->stamps);

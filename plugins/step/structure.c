@@ -1,4 +1,5 @@
-/* Links products to their occurrences and representations, in the order of the file. */
+/* Links products to their occurrences and representations in the order of the file, and
+ * representations to their units. */
 #include "reader.h"
 
 static void add(step_source *source, step_link_kind kind, uint32_t from, uint32_t rank, uint32_t to)
@@ -134,12 +135,28 @@ static void link_tolerance(step_source *source, uint32_t entity)
     add(source, STEP_LINK_TOLERANCE, aspect, entity, entity);
 }
 
+/* The supertype mostly gives other properties, which no shape depends on. */
+static void link_property(step_source *source, uint32_t entity)
+{
+    step_attempt(&source->decoder);
+    const step_record record = step_decode(&source->decoder, entity);
+    const uint32_t property = step_reference_if_any(&record, 0);
+    const bool is_shape =
+        step_type_in(source, property) == STEP_PRODUCT_DEFINITION_SHAPE &&
+        STEP_IS_SHAPE_REPRESENTATION(step_type_in(source, step_reference_if_any(&record, 1)));
+    step_forgive(&source->decoder);
+    if (is_shape)
+        link_definition(source, entity);
+}
+
 static void link_entity(step_source *source, uint32_t entity, step_type type)
 {
     if (type == STEP_NEXT_ASSEMBLY_USAGE_OCCURRENCE)
         link_occurrence(source, entity);
     else if (type == STEP_SHAPE_DEFINITION_REPRESENTATION)
         link_definition(source, entity);
+    else if (type == STEP_PROPERTY_DEFINITION_REPRESENTATION)
+        link_property(source, entity);
     else if (type == STEP_CONTEXT_DEPENDENT_SHAPE_REPRESENTATION)
         link_placement(source, entity);
     else if (STEP_IS_SHAPE_REPRESENTATION(type))
@@ -166,4 +183,22 @@ void step_link_structure(step_source *source)
         }
     step_link_documents(source);
     step_sort_links(&source->links);
+}
+
+step_units step_units_of(step_source *source, uint32_t representation)
+{
+    step_decoder *decoder = &source->decoder;
+    const size_t mark = step_mark(decoder);
+    const uint32_t context = step_first_link(&source->links, STEP_LINK_CONTEXT, representation);
+    if (context == ABS_NONE || context != source->latest_context) {
+        step_units units = {1, 1, step_read_uncertainty(decoder, context)};
+        source->lacks_length_unit |=
+            step_find_unit(decoder, context, STEP_LENGTH, &units.length) == ABS_NONE;
+        source->lacks_angle_unit |=
+            step_find_unit(decoder, context, STEP_ANGLE, &units.angle) == ABS_NONE;
+        source->latest_context = context;
+        source->latest_units = units;
+    }
+    step_rewind(decoder, mark);
+    return source->latest_units;
 }

@@ -104,10 +104,34 @@ static void add_path_contexts(step_source *source, uint32_t usage)
     step_push(&source->decoder, &source->contexts, usage);
 }
 
+static int compare_entities(const void *left, const void *right)
+{
+    const uint32_t a = *(const uint32_t *)left, b = *(const uint32_t *)right;
+    return (a > b) - (a < b);
+}
+
+/* A body may be part of an item, or hold it among others, so styles go by faces. */
+static abs_range add_styled_faces(step_source *source, uint32_t item)
+{
+    abs_indices *faces = &source->styled_faces;
+    const uint32_t first = faces->count;
+    step_list_faces(source, item, faces);
+    if (faces->count > first)
+        qsort(faces->items + first, faces->count - first, sizeof *faces->items, compare_entities);
+    return (abs_range){first, faces->count - first};
+}
+
+bool step_overrides_face(const step_source *source, const step_override *style, uint32_t face)
+{
+    return style->faces.count > 0 && bsearch(&face, source->styled_faces.items + style->faces.first,
+                                             style->faces.count, sizeof face, compare_entities);
+}
+
 /* Its contexts are those from `contexts.first` on. */
 static void add_override(step_source *source, step_override override)
 {
     override.contexts.count = source->contexts.count - override.contexts.first;
+    override.faces = add_styled_faces(source, override.item);
     if (!step_ok(&source->decoder) || !ABS_EXTEND(source->overrides, &override, 1))
         return;
     /* The one with more contexts is the more particular, and ranks later. */
@@ -132,13 +156,18 @@ static void apply_style(step_source *source, uint32_t entity)
         return;
     }
     const abs_color color = step_read_color(&styles, false);
-    const abs_range contexts = {source->contexts.count, 0};
+    const bool is_member = step_is(source, item, STEP_IS_MEMBER);
+    const step_override override = {is_member || lists_contexts ? bearer_of(source, item)
+                                                                : ABS_NONE,
+                                    {source->contexts.count, 0},
+                                    .color = color,
+                                    .hides = hides};
     if (lists_contexts) {
         add_listed_contexts(source, &record);
-        add_override(source, (step_override){bearer_of(source, item), contexts, color, hides});
-    } else if (step_type_in(source, usage) == STEP_SPECIFIED_HIGHER_USAGE_OCCURRENCE) {
+        add_override(source, override);
+    } else if (is_member || step_type_in(source, usage) == STEP_SPECIFIED_HIGHER_USAGE_OCCURRENCE) {
         add_path_contexts(source, usage);
-        add_override(source, (step_override){ABS_NONE, contexts, color, hides});
+        add_override(source, override);
     } else {
         step_set(source, usage, hides ? STEP_IS_INVISIBLE : 0);
         source->colors[usage] = step_is_color(color) ? color : source->colors[usage];

@@ -184,10 +184,9 @@ void step_build_mesh(step_source *source, step_point_lists *lists, const step_un
                       abs_soup_new(),
                       ++source->reader->latest_stamp,
                       .faces = &origins->faces};
-    const size_t mark = step_mark(decoder);
     for (uint32_t i = 0; b.soup && i < items->count && step_ok(decoder); i++)
         add_item(&b, items->items[i]);
-    step_rewind(decoder, mark);
+    step_decoder_clear(decoder); /* its buffers have grown to the longest list */
     bool inside_out = false;
     if (step_ok(decoder) && !(b.soup && abs_soup_make_body(b.soup, body, &inside_out)))
         step_out_of_memory(decoder);

@@ -1,20 +1,12 @@
-/* The units of a representation's context, after ISO 10303-41. */
-#include "reader.h"
+#include "step/units.h"
 
 #include <ctype.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define USUAL_UNCERTAINTY 1e-3 /* in millimetres */
-
-typedef enum { OTHER, LENGTH, ANGLE } quantity;
-
-/* In millimetres or radians. The size is 0 if it is not known. */
-typedef struct {
-    quantity of;
-    double size;
-} unit;
 
 typedef struct {
     const char *name;
@@ -37,38 +29,57 @@ static const si_prefix *prefix_of(const step_record *si)
     return step_kind(si, 0) == STEP_VALUE_NULL ? &none : NULL;
 }
 
-static unit read_si_unit(const step_record *si)
+static step_unit read_si_unit(const step_record *si)
 {
     const si_prefix *prefix = prefix_of(si);
-    const double factor = prefix ? prefix->factor : 0;
-    if (step_is_enumeration(si, 1, "METRE") || step_is_enumeration(si, 1, "METER"))
-        return (unit){LENGTH, 1000 * factor};
-    return (unit){step_is_enumeration(si, 1, "RADIAN") ? ANGLE : OTHER, factor};
+    step_unit unit = {STEP_OTHER_QUANTITY, prefix ? prefix->factor : 0, 1, si->entity,
+                      prefix ? prefix->name : ""};
+    if (step_is_enumeration(si, 1, "METRE") || step_is_enumeration(si, 1, "METER")) {
+        unit.of = STEP_LENGTH;
+        unit.size *= 1000;
+    } else if (step_is_enumeration(si, 1, "RADIAN")) {
+        unit.of = STEP_ANGLE;
+    }
+    return unit;
 }
 
-static unit read_unit(step_decoder *decoder, uint32_t entity);
+static uint32_t reference_at(const step_record *record, uint32_t index)
+{
+    return step_kind(record, index) == STEP_VALUE_REFERENCE ? step_reference(record, index)
+                                                            : ABS_NONE;
+}
+
+static step_unit read_unit(step_decoder *decoder, uint32_t entity, unsigned depth);
 
 /* A number and its unit. */
-static unit read_measure(step_decoder *decoder, uint32_t entity)
+static step_unit read_measure(step_decoder *decoder, uint32_t entity, unsigned depth)
 {
-    const step_record measure = step_decode_part(decoder, entity, STEP_MEASURE_WITH_UNIT, 0);
-    const uint32_t base = step_reference_if_any(&measure, 1);
-    unit result = read_unit(decoder, base);
-    if (result.of != OTHER)
-        result.size *= step_real(&measure, 0);
+    const step_record record = step_decode(decoder, entity);
+    const step_record measure = step_part(&record, STEP_MEASURE_WITH_UNIT, 0);
+    step_unit result = read_unit(decoder, reference_at(&measure, 1), depth + 1);
+    const double number = result.of == STEP_OTHER_QUANTITY ? 1 : step_real(&measure, 0);
+    result.size *= number;
+    result.factor *= number;
     return result;
 }
 
-/* step_file_open() has bounded the chain of units that define one another. */
-static unit read_unit(step_decoder *decoder, uint32_t entity)
+/* step_file_open() has checked only the units that shapes depend on for cycles. */
+static step_unit read_unit(step_decoder *decoder, uint32_t entity, unsigned depth)
 {
+    if (depth > STEP_MAX_DEPTH)
+        step_fail(decoder, entity, "is defined by units more than %d deep", STEP_MAX_DEPTH);
     const step_record record = step_decode(decoder, entity);
     if (step_has_part(&record, STEP_CONVERSION_BASED_UNIT)) {
         const step_record conversion = step_part(&record, STEP_CONVERSION_BASED_UNIT, 1);
-        return read_measure(decoder, step_reference_if_any(&conversion, 1));
+        return read_measure(decoder, reference_at(&conversion, 1), depth + 1);
     }
     const step_record si = step_part(&record, STEP_SI_UNIT, 1);
-    return step_has_part(&record, STEP_SI_UNIT) ? read_si_unit(&si) : (unit){OTHER, 0};
+    return step_has_part(&record, STEP_SI_UNIT) ? read_si_unit(&si) : (step_unit){0};
+}
+
+step_unit step_read_unit(step_decoder *decoder, uint32_t entity)
+{
+    return read_unit(decoder, entity, 0);
 }
 
 /* The list of a context's units or uncertainties. */
@@ -76,19 +87,20 @@ static step_record assigned(step_decoder *decoder, uint32_t context, step_type t
 {
     const step_record record = step_decode(decoder, context);
     const step_record part = step_part(&record, type, 2);
-    return step_list_if_any(&part, step_has_part(&record, type) ? 0 : ABS_NONE);
+    return step_has_part(&record, type) && step_kind(&part, 0) == STEP_VALUE_LIST
+               ? step_list(&part, 0)
+               : step_decode(decoder, ABS_NONE);
 }
 
-/* The context's unit of a quantity, or ABS_NONE. */
-static uint32_t find_unit(step_decoder *decoder, uint32_t context, quantity of, double *size)
+uint32_t step_find_unit(step_decoder *decoder, uint32_t context, step_quantity of, double *size)
 {
     const step_record units = assigned(decoder, context, STEP_GLOBAL_UNIT_ASSIGNED_CONTEXT);
     for (uint32_t i = units.count; i-- > 0;) {
-        const uint32_t entity = step_reference_if_any(&units, i);
-        const unit found = read_unit(decoder, entity);
+        const uint32_t entity = reference_at(&units, i);
+        const step_unit found = step_read_unit(decoder, entity);
         if (found.of != of)
             continue;
-        if (!(found.size > 1e-30 && found.size < 1e30))
+        if (!step_is_sensible(&found))
             step_fail(decoder, entity, "is a unit without a sensible size");
         *size = found.size;
         return entity;
@@ -96,31 +108,15 @@ static uint32_t find_unit(step_decoder *decoder, uint32_t context, quantity of, 
     return ABS_NONE;
 }
 
-static double read_uncertainty(step_decoder *decoder, uint32_t context)
+double step_read_uncertainty(step_decoder *decoder, uint32_t context)
 {
     const step_record list = assigned(decoder, context, STEP_GLOBAL_UNCERTAINTY_ASSIGNED_CONTEXT);
     for (uint32_t i = list.count; i-- > 0;) {
-        const unit found = read_measure(decoder, step_reference_if_any(&list, i));
-        if (found.of == LENGTH && found.size > 0 && isfinite(found.size))
+        const step_unit found = read_measure(decoder, reference_at(&list, i), 0);
+        if (found.of == STEP_LENGTH && found.size > 0 && isfinite(found.size))
             return found.size;
     }
     return USUAL_UNCERTAINTY;
-}
-
-step_units step_units_of(step_source *source, uint32_t representation)
-{
-    step_decoder *decoder = &source->decoder;
-    const size_t mark = step_mark(decoder);
-    const uint32_t context = step_first_link(&source->links, STEP_LINK_CONTEXT, representation);
-    if (context == ABS_NONE || context != source->latest_context) {
-        step_units units = {1, 1, read_uncertainty(decoder, context)};
-        source->lacks_length_unit |= find_unit(decoder, context, LENGTH, &units.length) == ABS_NONE;
-        source->lacks_angle_unit |= find_unit(decoder, context, ANGLE, &units.angle) == ABS_NONE;
-        source->latest_context = context;
-        source->latest_units = units;
-    }
-    step_rewind(decoder, mark);
-    return source->latest_units;
 }
 
 /* Takes over a name, and returns its symbol or else the name in lower case. */
@@ -141,7 +137,8 @@ static char *symbol_for(char *name)
 char *step_length_symbol(step_decoder *decoder, uint32_t context)
 {
     double size = 0;
-    const step_record record = step_decode(decoder, find_unit(decoder, context, LENGTH, &size));
+    const step_record record =
+        step_decode(decoder, step_find_unit(decoder, context, STEP_LENGTH, &size));
     if (step_has_part(&record, STEP_CONVERSION_BASED_UNIT)) {
         const step_record conversion = step_part(&record, STEP_CONVERSION_BASED_UNIT, 1);
         return symbol_for(step_name(&conversion, 0));
