@@ -327,6 +327,8 @@ plugins_occt_engine_la_SOURCES = \
     plugins/occt/step_copy.c \
     plugins/occt/step_copy.h \
     plugins/occt/step_file.hpp \
+    plugins/occt/step_units.c \
+    plugins/occt/step_units.h \
     plugins/occt/support.hpp \
     plugins/occt/transfer.hpp
 OCCT_CXX_SOURCES = \
@@ -348,7 +350,9 @@ OCCT_CXX_SOURCES = \
     plugins/occt/rebuild_tolerances.cpp \
     plugins/occt/step_labels.cpp \
     plugins/occt/step_losses.cpp \
+    plugins/occt/step_mapped_items.cpp \
     plugins/occt/step_references.cpp \
+    plugins/occt/step_repairs.cpp \
     plugins/occt/surfaces.cpp \
     plugins/occt/write_brep.cpp \
     plugins/occt/write_iges.cpp \

@@ -149,11 +149,12 @@ def test_a_missing_colour_is_only_a_warning():
 def test_dropped_faces_are_counted_and_strict_refuses_them():
     text = re.sub(r"(= SPHERICAL_SURFACE\('',#\d+),5\.", r"\1,-5.", fixture("primitives.step"))
     source = save("a.step", text)
-    (warning,) = warnings(source)
+    warning, consequence = warnings(source)
     assert warning.startswith("faces that the kernel dropped: 1 of 13 (first: #")
+    assert consequence.startswith("solids that are not closed: 1")
     assert warning in refusal("--strict", source)
     succeed("--quiet", source)
-    assert report("a.h5")["warnings"] == [warning]
+    assert report("a.h5")["warnings"] == [warning, consequence]
 
 
 def test_a_shape_that_no_product_uses_is_not_lost_in_silence():

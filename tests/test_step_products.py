@@ -1,5 +1,7 @@
 """What the reader step/step makes of products, units, styles and tessellations."""
 
+import itertools
+import json
 import math
 from pathlib import Path
 
@@ -42,8 +44,8 @@ def read(file, options="", reader="step/step"):
     return report(file.save(), "-i", f"{reader}:{options}", options="entities=yes")
 
 
-def losses(file):
-    return warnings(file.save(), "-i", "step/step")
+def losses(file, reader="step/step"):
+    return warnings(file.save(), "-i", reader)
 
 
 def counts(found, *keys):
@@ -230,11 +232,12 @@ UNITS = {
 }
 
 
+@BOTH_READERS
 @pytest.mark.parametrize("symbol", UNITS)
-def test_a_unit_is_read_however_it_is_defined(file, symbol):
+def test_a_unit_is_read_however_it_is_defined(file, symbol, reader):
     make, size = UNITS[symbol]
     file.product("box", file.box(), context=file.context(make(file)))
-    found = read(file)
+    found = read(file, reader=reader)
     assert found["source_unit"] == symbol
     assert_allclose(found["bounds"][1], size * np.array([10, 20, 30]), rtol=1e-12)
 
@@ -244,24 +247,64 @@ def test_each_representation_has_its_own_unit(file):
     assert_allclose(read(file)["bounds"], [[974.6, 0, 0], [1000, 50.8, 76.2]], atol=1e-9)
 
 
-def test_angles_have_their_unit(file):
-    degree = file.converted_unit(
-        "DEGREE", math.pi / 180, file.si_unit(None, "RADIAN"), "PLANE_ANGLE"
+@BOTH_READERS
+def test_the_parts_of_a_context_may_come_in_any_order(file, reader):
+    context = file.add_complex(
+        typed("REPRESENTATION_CONTEXT", "a (b", ""),
+        typed("GLOBAL_UNIT_ASSIGNED_CONTEXT", [file.si_unit(None, "RADIAN"), feet(file)]),
+        typed("GEOMETRIC_REPRESENTATION_CONTEXT", 3),
     )
-    trims = [[typed("PARAMETER_VALUE", angle)] for angle in (0.0, 90.0)]
+    file.product("box", file.box(1, 1, 1), context=context)
+    assert_allclose(read(file, reader=reader)["bounds"][1], [304.8] * 3)
+
+
+@pytest.mark.parametrize(("prefix", "length"), [("MICRO", 2e-3), ("MILLI", 2)])
+def test_the_uncertainty_has_its_own_unit(file, prefix, length):
+    """A tessellation that is 1 mm off its B-rep repeats it only within the wider one."""
+    value, unit = typed("LENGTH_MEASURE", 2.0), file.si_unit(prefix)
+    context = file.add_complex(
+        typed("GEOMETRIC_REPRESENTATION_CONTEXT", 3),
+        typed(
+            "GLOBAL_UNCERTAINTY_ASSIGNED_CONTEXT",
+            [file.add("UNCERTAINTY_MEASURE_WITH_UNIT", value, unit, "", "")],
+        ),
+        typed("GLOBAL_UNIT_ASSIGNED_CONTEXT", [file.si_unit("CENTI")]),
+    )
+    file.product("both", file.box(), file.tessellated_box(at=(0.1, 0, 0)), context=context)
+    assert len(losses(file)) == (length < 1)
+
+
+@BOTH_READERS
+@pytest.mark.parametrize(("name", "quarter"), [("DEGREE", 90.0), ("GRAD", 100.0)])
+def test_angles_have_their_unit(file, name, quarter, reader):
+    radian = file.si_unit(None, "RADIAN")
+    unit = file.converted_unit("DEGREE", math.pi / 180, radian, "PLANE_ANGLE")
+    if name == "GRAD":
+        unit = file.converted_unit(name, 0.9, unit, "PLANE_ANGLE")
+    trims = [[typed("PARAMETER_VALUE", angle)] for angle in (0.0, quarter)]
     circle = file.add("CIRCLE", "", file.frame(), 2.0)
     arc = file.add("TRIMMED_CURVE", "", circle, *trims, True, Raw(".PARAMETER."))
-    file.product("arc", file.add("GEOMETRIC_SET", "", [arc]), context=file.context(angle=degree))
-    assert read(file)["length"] == pytest.approx(math.pi)
+    file.product("arc", file.add("GEOMETRIC_SET", "", [arc]), context=file.context(angle=unit))
+    assert read(file, reader=reader)["length"] == pytest.approx(math.pi)
 
 
+@BOTH_READERS
 @pytest.mark.parametrize("units", [None, [], "angle"])
-def test_a_missing_unit_is_a_warning(file, units):
+def test_a_missing_unit_is_a_warning(file, units, reader):
     listed = [file.si_unit(None, "RADIAN")] if units == "angle" else units
     parts = [] if units is None else [typed("GLOBAL_UNIT_ASSIGNED_CONTEXT", listed)]
     context = file.add_complex(typed("GEOMETRIC_REPRESENTATION_CONTEXT", 3), *parts)
     file.product("box", file.box(), context=context)
-    assert losses(file) == ["a shape has no unit of length, and is taken to be in millimetres"]
+    assert losses(file, reader) == [
+        "a shape has no unit of length, and is taken to be in millimetres"
+    ]
+
+
+def test_a_unit_may_not_be_defined_by_itself(file):
+    unit = file.converted_unit("INCH", 2, Raw(f"#{len(file.entities) + 3}"))
+    kind = "TESSELLATED_SHAPE_REPRESENTATION"
+    file.representation(file.tessellated_box(), context=file.context(unit), kind=kind)
+    assert "is defined by units more than 1000 deep" in refusal(file.save())
 
 
 def test_a_unit_of_no_size_is_refused(file):
@@ -288,6 +331,29 @@ def test_products_that_mapped_items_place_are_occurrences(file):
     assert list(part["nodes"]["occurrence"]) == ["", "first", "", ""]
 
 
+@BOTH_READERS
+def test_mapped_products_nest_with_their_own_units_and_are_no_roots(file, reader):
+    pin = file.product("pin", file.box(1, 1, 1), context=file.context(feet(file)))
+    inner = file.mapped_item(pin.representation, file.frame(X))
+    row = file.product("row", inner, context=file.context(file.si_unit(None)))
+    file.product("top", file.mapped_item(row.representation, file.frame(Y)))
+    file.product("spare", file.box())
+    found = read(file, reader=reader)
+    assert names(found) == ["top", "spare"]
+    assert_allclose(centroids(found), [[1152.4, 153.4, 152.4], [5, 10, 15]])
+
+
+@with_kernel
+def test_the_kernel_warns_of_a_mapped_product_that_it_does_not_place(file):
+    pin = file.product("pin")
+    file.relate(pin.representation, file.representation(file.cylinder()))
+    file.product("top", file.box(), file.mapped_item(pin.representation, file.frame(X)))
+    assert losses(file, "occt/step") == [
+        "products that the kernel did not place, and that are parts of their own: "
+        f"1 (first: {pin.definition})"
+    ]
+
+
 @pytest.mark.parametrize("listed", [True, False])
 def test_an_occurrence_may_be_placed_by_a_mapped_item(file, listed):
     pin, top = file.product("pin", file.cylinder()), file.product("top")
@@ -299,12 +365,28 @@ def test_an_occurrence_may_be_placed_by_a_mapped_item(file, listed):
     assert list(extras(file)[0]["nodes"]["occurrence"]) == ["", "left"]
 
 
-def test_an_occurrence_that_is_stated_in_both_ways_counts_once(file):
+def stated_twice(file):
     pin, top = file.product("pin", file.cylinder()), file.product("top")
     file.occurrence(top, pin, at=X)
     items = top.representation.items
     items.append(file.mapped_item(pin.representation, items[-1]))
+
+
+def test_an_occurrence_that_is_stated_in_both_ways_counts_once(file):
+    stated_twice(file)
     assert read(file)["volume"] == pytest.approx(PIN_VOLUME)
+
+
+def mapped_from_origin(file):
+    shared = file.representation(file.box(1, 1, 1), context=file.context(file.si_unit("CENTI")))
+    shared.origin = file.frame(X)
+    operator = file.operator((100, 0, 0), axes=(Y, (-1, 0, 0), Z))
+    file.product("top", file.mapped_item(shared, operator))
+
+
+def test_an_operator_acts_from_the_origin_of_its_map(file):
+    mapped_from_origin(file)
+    assert_allclose(read(file)["bounds"], [[90, -10, 0], [100, 0, 10]], atol=1e-9)
 
 
 def test_a_view_that_maps_a_product_does_not_take_it_away(file):
@@ -339,6 +421,23 @@ def test_an_operator_scales_and_mirrors(file, place, scale, axes, centroid):
     assert_allclose(found["centroid"], centroid)
 
 
+def test_a_replica_in_a_component_is_placed_in_its_unit(file):
+    box = file.box(1, 1, 1)
+    copy = file.add("SOLID_REPLICA", "", box, file.operator((5, 0, 0), axes=((-1, 0, 0), Y, Z)))
+    part = file.product("pair", box, copy, context=file.context(file.si_unit("CENTI")))
+    file.occurrence(file.product("top"), part, at=(0, 0, 100))
+    assert_allclose(centroids(read(file)), [[5, 5, 105], [45, 5, 105]])
+
+
+def loose_triangles(file):
+    return fans(file, file.coordinates(box_corners(1, 1, 1)))
+
+
+def colour_in_context(file):
+    box, inner, _ = two_pairs(file)
+    file.style(box, "green", over=file.style(box, "red"), within=[inner[0]])
+
+
 @with_kernel
 @pytest.mark.parametrize(
     ("make", "loss"),
@@ -347,6 +446,10 @@ def test_an_operator_scales_and_mirrors(file, place, scale, axes, centroid):
         (lambda file: by_relationship(file, file.operator(axes=(Y, X, Z))), "scales and mirrors"),
         (lambda file: file.product("mesh", file.tessellated_box()), "replicas, CSG and tess"),
         (lambda file: by_replica(file, file.operator()), "replicas, CSG and tess"),
+        (lambda file: file.product("set", *loose_triangles(file)), "replicas, CSG and tess"),
+        (stated_twice, "occurrences that the kernel placed twice"),
+        (mapped_from_origin, "mapped items whose origin"),
+        (colour_in_context, "colours of single occurrences"),
     ],
 )
 def test_the_kernel_warns_of_what_it_cannot_read(file, make, loss):
@@ -475,6 +578,46 @@ def test_an_open_solid_keeps_its_colour_and_gets_a_warning(file):
     assert brep.parts("a.h5")[0]["absconv"]["faces"]["color"].tolist() == [RED] * 5
 
 
+@with_kernel
+@pytest.mark.parametrize("heal", ["no", "yes", "sew"])
+def test_the_kernel_warns_of_solids_that_are_not_closed(file, heal):
+    opened = file.box()
+    file.faces_of(opened).pop()
+    sides = [file.polygons(box_corners(1, 2, 3), [side])[0] for side in BOX_SIDES]
+    for solid in (opened, file.solid(sides), file.cylinder()):
+        file.product("part", solid)
+    assert losses(file, f"occt/step:heal={heal}") == [
+        f"solids that are not closed: {1 if heal == 'sew' else 2} (first: {opened})"
+    ]
+
+
+@with_kernel
+def test_the_kernel_warns_of_a_face_that_it_turns_over(file):
+    corners = box_corners(10, 20, 30)
+    faces = file.polygons(corners, BOX_SIDES)
+    _, bounds, surface, _ = file.parameters(faces[2])
+    loop = file.parameters(bounds[0])[1]
+    faces[2] = file.face(surface, file.add("FACE_BOUND", "", loop, False), forward=False)
+    file.product("box", file.solid(faces))
+    assert losses(file, "occt/step") == [
+        f"faces that the kernel turned over, which may change the shape: 1 (first: {faces[2]})"
+    ]
+
+
+@BOTH_READERS
+def test_a_bounded_surface_needs_no_name(file, reader):
+    corners = [(0, 0, 0), (10, 0, 0), (0, 10, 0), (0, 0, 0)]
+    segments = [
+        file.add("COMPOSITE_CURVE_SEGMENT", Raw(".CONTINUOUS."), True, file.segment(*ends))
+        for ends in itertools.pairwise(corners)
+    ]
+    bound = file.add("OUTER_BOUNDARY_CURVE", "", segments, False)
+    plane = file.add("PLANE", "", file.frame())
+    surface = file.add("CURVE_BOUNDED_SURFACE", None, plane, [bound], False)
+    file.product("sheet", file.add("GEOMETRIC_SET", "", [surface]))
+    assert read(file, reader=reader)["area"] == pytest.approx(50)
+
+
 # --- External files
 
 
@@ -560,6 +703,30 @@ def test_a_style_may_override_one_face_in_one_context(file):
     assert shown(file) == [plain, [RED, RED, GREEN, RED, RED, RED], plain, plain]
 
 
+def test_a_style_may_override_a_shell_in_one_context(file):
+    box, inner, outer = two_pairs(file)
+    base = file.style(box, "red")
+    file.style(file.shell_of(box), "green", over=base, within=[inner[1], outer[0]])
+    assert shown(file) == [[colour] * 6 for colour in (RED, GREEN, RED, RED)]
+
+
+def test_a_style_may_override_one_of_the_shells_of_a_body(file):
+    faces = file.polygons(box_corners(1, 2, 3), BOX_SIDES)
+    model = file.surface_model(faces[:3], faces[3:])
+    use = file.occurrence(file.product("top"), file.product("sheets", model))
+    first = file.parameters(model)[1][0]
+    file.style(first, "green", over=file.style(model, "red"), within=[use.relationship])
+    assert shown(file) == [[GREEN] * 3 + [RED] * 3]
+
+
+def test_a_style_for_an_occurrence_may_be_for_one_face(file):
+    box, top = file.box(), file.product("top")
+    part = file.product("box", box)
+    uses = [file.occurrence(top, part, at=(20 * i, 0, 0)) for i in range(2)]
+    file.style_occurrence(uses[1], file.faces_of(box)[0], "green")
+    assert shown(file) == [[NONE] * 6, [GREEN] + [NONE] * 5]
+
+
 def test_each_mapped_item_has_its_own_colour(file):
     box = file.box()
     shared = file.representation(box)
@@ -633,6 +800,12 @@ def test_a_body_may_be_hidden_in_one_context(file):
     box, inner, outer = two_pairs(file)
     file.hide(file.style(box, "red", over=file.style(box, "red"), within=[outer[0], inner[1]]))
     assert hidden_faces(read(file))[::6] == [False, True, False, False]
+
+
+def test_a_body_may_be_hidden_by_its_shell_in_one_context(file):
+    box, inner, _ = two_pairs(file)
+    file.hide(file.style(file.shell_of(box), "red", over=file.style(box, "red"), within=inner[:1]))
+    assert_allclose(centroids(read(file, "hidden=drop"))[:, 0], [25, 25])
 
 
 @with_kernel
@@ -732,9 +905,9 @@ def test_a_tessellated_component_is_placed_beside_a_brep(file):
         (True, 9, (0, 0, 0), 6000),
         (False, 10, (0, 0, 0), 6000),
         (False, 10, (50, 0, 0), 12000),
-        (False, 2, (4, 0, 0), 7200),
+        (False, 2, (4, 1, 1), 7200),
     ],
-    ids=["linked", "alike", "beside", "within"],
+    ids=["linked", "alike", "beside", "through"],
 )
 def test_a_tessellation_of_a_brep_is_no_second_body(file, linked, size, at, volume):
     box = file.box()
@@ -742,6 +915,56 @@ def test_a_tessellation_of_a_brep_is_no_second_body(file, linked, size, at, volu
     shown = file.representation(mesh, kind="TESSELLATED_SHAPE_REPRESENTATION")
     file.relate(file.product("both", box).representation, shown)
     assert read(file)["volume"] == pytest.approx(volume)
+
+
+@pytest.mark.parametrize(
+    ("size", "at"),
+    [((9.8, 19.8, 29.8), (0.1, 0.1, 0.1)), ((2, 20, 30), (4, 0, 0))],
+    ids=["of its size", "on its faces"],
+)
+def test_a_tessellation_that_may_repeat_a_brep_is_kept_with_a_warning(file, size, at):
+    mesh = file.tessellated_box(*size, at=at)
+    file.product("both", file.box(), mesh)
+    assert losses(file) == [
+        f"tessellations that may repeat a B-rep, and are kept: 1 (first: {mesh})"
+    ]
+    found = json.loads(run("-o", "json", "a.step").stdout)
+    assert found["volume"] == pytest.approx(6000 + math.prod(size))
+
+
+@pytest.mark.parametrize("moved", [False, True])
+def test_a_coarse_tessellation_in_pieces_repeats_a_curved_brep(file, moved):
+    angles = np.linspace(0, 2 * math.pi, 12, endpoint=False)
+    rim = [(round(2 * math.cos(a), 5), round(2 * math.sin(a), 5)) for a in angles]
+    points = file.coordinates([(*xy, z) for xy in rim for z in (8, 0)])
+    pieces = [([[*range(1, 25), 1, 2]], []), ([], [[*range(1, 25, 2)], [*range(24, 0, -2)]])]
+    name = "COMPLEX_TRIANGULATED_FACE"
+    faces = [file.add(name, "", points, 24, [], None, [], *piece) for piece in pieces]
+    shells = [file.add("TESSELLATED_SHELL", "", [face], None) for face in faces]
+    product = file.product("pin", file.cylinder(), *[file.frame(X)] * moved)
+    file.relate(product.representation, file.representation(*shells))
+    assert counts(read(file), "bodies", "faces") == [1, 3]
+
+
+def test_a_tessellated_component_without_a_placement_is_not_lost_in_silence(file):
+    top = file.product("top", file.box())
+    shell = file.add("TESSELLATED_SHELL", "", loose_triangles(file), None)
+    file.usage(top, file.product("mesh", shell))
+    assert losses(file)[0].startswith("faces that no product places, and that are left out: 1 of 7")
+
+
+def test_a_tessellated_wire_is_not_lost_in_silence(file):
+    lines = file.add("TESSELLATED_CURVE_SET", "", file.coordinates([X, Y]), [[1, 2]])
+    file.product("mesh", file.tessellated_box(), lines)
+    assert losses(file) == [f"shapes of a kind that is not read, such as CSG: 1 (first: {lines})"]
+
+
+def test_a_shape_may_be_given_as_any_other_property(file):
+    file.product("box", file.box())
+    shape = file.add("PRODUCT_DEFINITION_SHAPE", "", "", file.definition("mesh"))
+    mesh = file.representation(file.tessellated_box(), kind="TESSELLATED_SHAPE_REPRESENTATION")
+    file.add("PROPERTY_DEFINITION_REPRESENTATION", shape, mesh.entity)
+    assert names(read(file)) == ["box", "mesh"]
 
 
 def test_tessellated_annotation_is_no_body(file):

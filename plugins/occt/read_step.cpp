@@ -56,11 +56,15 @@ public:
         if (chain.empty())
             describeSource(file, document);
 
-        std::vector<Root> roots = rootsOf(file);
+        std::vector<std::string> warnings;
+        std::vector<Root> roots = findRoots(file, warnings);
         if (const std::string loss = describeLoss(file, roots, document.labels); !loss.empty())
-            abs_job_warn(job, "%s%s", place.c_str(), loss.c_str());
-        for (const std::string &omission : describeOmissions(file))
-            abs_job_warn(job, "%s%s", place.c_str(), omission.c_str());
+            warnings.push_back(loss);
+        warn(warnings);
+        warn(describeOmissions(file));
+        warn(describeMappedItems(file));
+        warn(describeRepairs(file, document.labels,
+                             std::strcmp(abs_job_text(job, "heal"), "sew") == 0));
         chain.emplace_back(abs_input_origin(input) ? abs_input_origin(input) : "");
         for (const ExternalReference &reference : findExternalReferences(file))
             follow(input, file, reference, roots);
@@ -95,18 +99,10 @@ private:
         file.model = file.reader.StepModel();
     }
 
-    static std::vector<Root> rootsOf(StepFile &file)
+    void warn(const std::vector<std::string> &warnings) const
     {
-        std::vector<Root> roots;
-        for (int i = 1, count = file.reader.NbRootsForTransfer(); i <= count; i++) {
-            const Handle(Standard_Transient) entity = file.reader.RootForTransfer(i);
-            const TopoDS_Shape shape = file.shapeOf(entity);
-            if (!shape.IsNull())
-                roots.push_back(
-                    {shape,
-                     productName(file, Handle(StepBasic_ProductDefinition)::DownCast(entity))});
-        }
-        return roots;
+        for (const std::string &warning : warnings)
+            abs_job_warn(job, "%s%s", place.c_str(), warning.c_str());
     }
 
     const std::vector<Root> &loadOnce(const abs_input *input, const std::string &name)

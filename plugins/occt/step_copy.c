@@ -1,6 +1,7 @@
 #include "step_copy.h"
 
 #include "step/text.h"
+#include "step_units.h"
 
 #include <abs/text.h>
 
@@ -21,6 +22,7 @@ typedef struct {
     step_copy *copy;
     FILE *out;
     step_buffer clean;
+    step_unit_writer units;
     bool has_non_finite; /* the last statement has NAN or INF for a value */
 } copier;
 
@@ -116,9 +118,11 @@ static abs_status put_data(abs_job *job, copier *c)
     fputs("DATA;\n", c->out);
     for (uint32_t i = 0; i < c->file->entities.count; i++) {
         const step_entity *entity = &c->file->entities.items[i];
-        if (entity->malformed || entity->external)
+        if (entity->malformed || entity->external || step_put_plain_unit(&c->units, i, c->out))
             continue;
-        if (!step_clean_at(c->file, entity->offset, &c->clean) || !put_statement(c))
+        const bool has_units = entity->complex && entity->type == STEP_GLOBAL_UNIT_ASSIGNED_CONTEXT;
+        if (!step_clean_at(c->file, entity->offset, &c->clean) ||
+            (has_units && !step_sort_parts(&c->clean)) || !put_statement(c))
             return abs_job_out_of_memory(job);
         if (c->has_non_finite && entity->in_shape)
             return abs_job_fail(job, "%s has a malformed value where a number belongs",
@@ -130,12 +134,16 @@ static abs_status put_data(abs_job *job, copier *c)
 
 abs_status step_copy_make(abs_job *job, const step_file *file, step_copy *copy)
 {
-    copier c = {.file = file, .copy = copy, .out = open_memstream(&copy->text, &copy->size)};
+    copier c = {.file = file,
+                .copy = copy,
+                .out = open_memstream(&copy->text, &copy->size),
+                .units = {{.file = file, .is_terse = true}}};
     if (!c.out)
         return abs_job_out_of_memory(job);
     const abs_status status = put_header(&c) ? put_data(job, &c) : abs_job_out_of_memory(job);
     const bool written = !ferror(c.out);
     free(c.clean.items);
+    step_decoder_clear(&c.units.decoder);
     return fclose(c.out) == 0 && written ? status : abs_job_out_of_memory(job);
 }
 

@@ -8,7 +8,8 @@ ABS_BEGIN_DECLS
 
 typedef struct {
     /* UTF-8 with a clean statement on each line, one DATA section, and no malformed entity. No
-     * string has an apostrophe in it. It ends with a 0 that `size` does not count. */
+     * string has an apostrophe in it, and units are plain. It ends with a 0 that `size` does not
+     * count. */
     char *text;
     size_t size;
     abs_strings long_strings; /* too long for the kernel, so the text has placeholders for them */

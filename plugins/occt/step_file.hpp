@@ -2,6 +2,7 @@
 #pragma once
 
 #include "document.hpp"
+#include "step/record.h"
 #include "step_copy.h"
 
 #include <Interface_EntityIterator.hxx>
@@ -19,6 +20,43 @@
 
 namespace occt
 {
+
+using Ids = std::set<uint32_t>;
+
+// For what is read beside the kernel. A fault only makes the answer an empty one.
+class Decoder
+{
+public:
+    explicit Decoder(const step_file &index)
+    {
+        state.file = &index;
+        state.is_terse = true;
+    }
+    ~Decoder() { step_decoder_clear(&state); }
+    Decoder(const Decoder &) = delete;
+    Decoder &operator=(const Decoder &) = delete;
+
+    bool ok() const { return step_ok(&state); }
+
+    // Forgets the records and the fault.
+    step_decoder *fresh()
+    {
+        step_rewind(&state, 0);
+        state.status = ABS_OK;
+        return &state;
+    }
+
+private:
+    step_decoder state{};
+};
+
+// A warning with the count and the first of some entities, if there are any.
+inline void tally(std::vector<std::string> &warnings, const std::string &what, const Ids &ids)
+{
+    if (!ids.empty())
+        warnings.push_back(what + ": " + std::to_string(ids.size()) + " (first: #" +
+                           std::to_string(*ids.begin()) + ")");
+}
 
 struct StepFile {
     step_file index{};
@@ -45,18 +83,27 @@ struct StepFile {
     }
 
     // The ids of the entities of some types.
-    std::set<uint32_t> idsOf(std::initializer_list<step_type> types) const
+    Ids idsOf(std::initializer_list<step_type> types) const
     {
-        std::set<uint32_t> ids;
+        Ids ids;
         for (uint32_t i = 0; i < index.entities.count; i++)
             if (std::find(types.begin(), types.end(), step_type_of(&index, i)) != types.end())
                 ids.insert(index.entities.items[i].id);
         return ids;
     }
 
-    std::set<uint32_t> faceIds() const
+    Ids faceIds() const { return idsOf({STEP_FACE, STEP_FACE_SURFACE, STEP_ADVANCED_FACE}); }
+
+    // The same entity in the index, or ABS_NONE.
+    uint32_t indexed(const Handle(Standard_Transient) & entity) const
     {
-        return idsOf({STEP_FACE, STEP_FACE_SURFACE, STEP_ADVANCED_FACE});
+        return entity.IsNull() ? ABS_NONE : step_find(&index, model->IdentLabel(entity));
+    }
+
+    bool isInShape(const Handle(Standard_Transient) & entity) const
+    {
+        const uint32_t found = indexed(entity);
+        return found != ABS_NONE && index.entities.items[found].in_shape;
     }
 
     // Null if the entity did not become a shape.
@@ -91,6 +138,9 @@ struct StepFile {
 std::string productName(const StepFile &file,
                         const Handle(StepBasic_ProductDefinition) & definition);
 
+// The products that no other uses. Appends a warning if one may be both a root and a component.
+std::vector<Root> findRoots(StepFile &file, std::vector<std::string> &warnings);
+
 // Records the names, colours and ids of the file's shapes, and its assembly structure.
 void labelShapes(const StepFile &file, Labels &labels);
 
@@ -106,8 +156,14 @@ void describeSource(StepFile &file, Document &document);
 std::string describeLoss(const StepFile &file, const std::vector<Root> &roots,
                          const Labels &labels);
 
-// Warnings of the shapes and placements that the kernel passes over without a word.
+// Warnings of the shapes, placements and units that the kernel passes over without a word.
 std::vector<std::string> describeOmissions(const StepFile &file);
+
+// Warnings of the mapped items that the kernel doubles or misplaces.
+std::vector<std::string> describeMappedItems(const StepFile &file);
+
+// Warnings of the solids that the kernel did not build as the file declares them.
+std::vector<std::string> describeRepairs(const StepFile &file, const Labels &labels, bool sews);
 
 // A product whose shape is kept in another file.
 struct ExternalReference {

@@ -1,5 +1,5 @@
 // The kernel reports success whatever it leaves out, so its result is held against the file.
-#include "step/record.h"
+#include "step/units.h"
 #include "step_file.hpp"
 #include "vector.h"
 
@@ -9,8 +9,11 @@
 #include <StepGeom_Placement.hxx>
 #include <StepGeom_Point.hxx>
 #include <StepGeom_Surface.hxx>
+#include <StepRepr_RepresentationContext.hxx>
+#include <StepShape_ShapeRepresentation.hxx>
 #include <StepShape_SolidModel.hxx>
 #include <StepShape_TopologicalRepresentationItem.hxx>
+#include <TopExp_Explorer.hxx>
 #include <TopoDS_Iterator.hxx>
 #include <Transfer_Binder.hxx>
 
@@ -22,8 +25,6 @@ namespace occt
 {
 namespace
 {
-
-using Ids = std::set<uint32_t>;
 
 // The ids of the faces in some shapes. Each shape is visited once, however often it is placed.
 struct BuiltFaces {
@@ -86,7 +87,7 @@ bool isAnyOf(const Handle(Standard_Transient) & entity)
 bool hasRealFailure(const Handle(Interface_Check) & check)
 {
     for (int i = 1; i <= check->NbFails(); i++)
-        if (!std::strstr(check->CFail(i), "(name)"))
+        if (!std::strstr(check->CFail(i), "name)"))
             return true;
     return false;
 }
@@ -106,10 +107,24 @@ Ids failedEntities(const StepFile &file)
             file.model->IsErrorEntity(i) && hasRealFailure(file.model->Check(i, true)) &&
             (isTopology || isAnyOf<StepGeom_Point, StepGeom_Direction, StepGeom_Placement,
                                    StepGeom_Curve, StepGeom_Surface>(entity));
-        if ((unbuilt || unparsed) && isInShape(file.index, file.model->IdentLabel(entity)))
+        if ((unbuilt || unparsed) && file.isInShape(entity))
             failed.insert(file.model->IdentLabel(entity));
     }
     return failed;
+}
+
+// Those that are in no tessellated shell or solid.
+bool listsTriangles(step_decoder *decoder, uint32_t entity)
+{
+    if (!STEP_IS_SHAPE_REPRESENTATION(step_type_of(decoder->file, entity)))
+        return false;
+    const step_record record = step_decode(decoder, entity);
+    const step_record own = step_part(&record, STEP_REPRESENTATION, 0), items = step_list(&own, 1);
+    for (uint32_t i = 0; i < items.count; i++)
+        if (STEP_IS_AMONG(step_type_of(decoder->file, step_reference(&items, i)),
+                          TESSELLATED_GEOMETRIC_SET, COMPLEX_TRIANGULATED_SURFACE_SET))
+            return true;
+    return false;
 }
 
 // A tessellation that is linked to a B-rep only repeats it.
@@ -117,7 +132,8 @@ bool isUnreadShape(step_decoder *decoder, uint32_t entity)
 {
     const step_type type = step_type_of(decoder->file, entity);
     if (!STEP_IS_AMONG(type, TESSELLATED_SHELL, TESSELLATED_SOLID))
-        return type == STEP_SOLID_REPLICA || STEP_IS_AMONG(type, CSG_SOLID, SWEPT_DISK_SOLID);
+        return type == STEP_SOLID_REPLICA || STEP_IS_AMONG(type, CSG_SOLID, SWEPT_DISK_SOLID) ||
+               listsTriangles(decoder, entity);
     const step_record record = step_decode(decoder, entity);
     return step_kind(&record, 2) != STEP_VALUE_REFERENCE;
 }
@@ -142,16 +158,26 @@ bool scalesOrMirrors(step_decoder *decoder, uint32_t entity)
 
 Ids idsInShapes(const step_file &index, bool (*matches)(step_decoder *, uint32_t))
 {
-    step_decoder decoder{};
-    decoder.file = &index;
-    decoder.is_terse = true;
-    const std::unique_ptr<step_decoder, decltype(&step_decoder_clear)> owner(&decoder,
-                                                                             step_decoder_clear);
+    Decoder decoder(index);
     Ids ids;
-    for (uint32_t i = 0; i < index.entities.count; i++, decoder.status = ABS_OK)
-        if (index.entities.items[i].in_shape && matches(&decoder, i))
+    for (uint32_t i = 0; i < index.entities.count; i++)
+        if (index.entities.items[i].in_shape && matches(decoder.fresh(), i))
             ids.insert(index.entities.items[i].id);
     return ids;
+}
+
+// Whether a representation that has a shape lacks the unit of a quantity.
+bool lacksUnit(const StepFile &file, step_quantity of)
+{
+    Decoder decoder(file.index);
+    for (const auto &representation : file.all<StepShape_ShapeRepresentation>()) {
+        const uint32_t context = file.indexed(representation->ContextOfItems());
+        double size = 0;
+        if (TopExp_Explorer(file.shapeOf(representation), TopAbs_VERTEX).More() &&
+            (step_find_unit(decoder.fresh(), context, of, &size) == ABS_NONE || !decoder.ok()))
+            return true;
+    }
+    return false;
 }
 
 std::string firstOf(const Ids &ids)
@@ -185,11 +211,16 @@ std::string describeLoss(const StepFile &file, const std::vector<Root> &roots, c
 std::vector<std::string> describeOmissions(const StepFile &file)
 {
     std::vector<std::string> warnings;
-    for (const auto &[matches, what] :
-         {std::pair(&isUnreadShape, "replicas, CSG and tessellations that the kernel left out: "),
-          std::pair(&scalesOrMirrors, "scales and mirrors that the kernel ignored: ")})
-        if (const Ids ids = idsInShapes(file.index, matches); !ids.empty())
-            warnings.push_back(what + std::to_string(ids.size()) + firstOf(ids));
+    if (lacksUnit(file, STEP_LENGTH))
+        warnings.emplace_back("a shape has no unit of length, and is taken to be in millimetres");
+    else if (!file.idsOf({STEP_CONICAL_SURFACE}).empty() && lacksUnit(file, STEP_ANGLE))
+        warnings.emplace_back("a shape has no unit of angle, and the kernel guesses one");
+    tally(warnings, "colours of single occurrences that the kernel ignored",
+          file.idsOf({STEP_CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM}));
+    tally(warnings, "replicas, CSG and tessellations that the kernel left out",
+          idsInShapes(file.index, isUnreadShape));
+    tally(warnings, "scales and mirrors that the kernel ignored",
+          idsInShapes(file.index, scalesOrMirrors));
     return warnings;
 }
 
