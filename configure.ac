@@ -75,7 +75,8 @@ cat <<EOF
 
 $PACKAGE_STRING installs to $prefix, with these plugins:
 
-  occt           STEP, IGES, BREP, occt-mesh    $OCCT_SUMMARY
+  step           reading STEP                   yes
+  occt           other CAD files, occt-mesh     $OCCT_SUMMARY
   h5             ABS HDF5                       $HDF5_SUMMARY
   gmsh           tetrahedra, Gmsh's mesher      $GMSH_SUMMARY
                  MSH files                      yes

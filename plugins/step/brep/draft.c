@@ -22,7 +22,8 @@ bool brep_begin_draft(draft *d, step_decoder *decoder, const step_units *units, 
 {
     *d = (draft){.reader = {.decoder = decoder, .units = units}, .threads = threads};
     d->reader.pool = add_pool(d);
-    return d->reader.pool != NULL;
+    /* A loop without edges is still a place in this array. */
+    return d->reader.pool && (ABS_GROW(d->coedges, 0) || step_out_of_memory(decoder));
 }
 
 void brep_clear_draft(draft *d)
