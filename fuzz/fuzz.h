@@ -46,6 +46,9 @@ char *fuzz_string(const uint8_t *data, size_t size);
 /* Whether a call on the context succeeded. If not, requires one line that names a cause. */
 bool fuzz_succeeded(abs_status status);
 
+/* Choices for fuzz_read() that do not mesh. */
+enum { FUZZ_MEASURE = 0, FUZZ_STORE = 3 };
+
 /* Reads the file. If it is accepted, uses the model in the one of several ways that `choice` picks.
  */
 void fuzz_read(const char *spec, const char *path, size_t choice);

@@ -12,10 +12,10 @@ typedef struct {
 } use;
 
 static const use uses[] = {
-    {false, NULL, "info:entities"},
+    [FUZZ_MEASURE] = {false, NULL, "info:entities"},
     {false, COARSE_MESH, "stl"},
     {false, "sample:n=12,with=all,edges=all", "ply:ascii"},
-    {false, "normalize", "h5:version=3,mesh=no"},
+    [FUZZ_STORE] = {false, "normalize", "h5:version=3,mesh=no"},
     {true, "check", "obj"},
     {false, "sample:n=12,method=grid", "obj"},
     {false, COARSE_MESH ",method=trace", "ply:colors"},

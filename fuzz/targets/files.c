@@ -18,7 +18,8 @@ static size_t split_off(const char *name, const uint8_t *data, size_t size)
     return own;
 }
 
-/* A file that mentions the value of one of these options is read with it. */
+/* A file that mentions the value of one of these options is read with it. It is not meshed,
+ * since the instrumented mesher takes minutes over splines that it otherwise does in a second. */
 static void read_step(const char *reader, const uint8_t *data, size_t size)
 {
     static const char *const options[] = {"encoding=CP1251", "encoding=SHIFT_JIS", "encoding=UTF-8",
@@ -32,7 +33,7 @@ static void read_step(const char *reader, const uint8_t *data, size_t size)
     }
     char spec[64];
     snprintf(spec, sizeof spec, "%s:%s", reader, option);
-    read_as(spec, data, size);
+    fuzz_read(spec, fuzz_save("input", data, size), size % 2 ? FUZZ_MEASURE : FUZZ_STORE);
 }
 
 FUZZ_TARGET(step)
