@@ -28,6 +28,7 @@ static void unwrap_coedges(draft *d, const geometry_reader *reader, abs_range ra
 
 static bool number_edges(draft *d)
 {
+    RESERVE(d->edges, d->coedges.count / 2);
     for (uint32_t l = 0; l < d->loops.count; l++) {
         const draft_loop *loop = &d->loops.items[l];
         for (uint32_t i = 0; i < loop->coedges.count; i++) {

@@ -209,10 +209,13 @@ static bool emit_elements(emitter *e)
 
 bool brep_emit(draft *d, abs_body *body, step_origins *origins)
 {
-    size_t edges = d->edges.count;
+    size_t edges = d->edges.count, halfedges = 0;
     for (uint32_t f = 0; f < d->faces.count; f++)
-        for (uint32_t i = 0; i < d->faces.items[f].halfedges.count; i++)
+        for (uint32_t i = 0; i < d->faces.items[f].halfedges.count; i++, halfedges++)
             edges += d->faces.items[f].halfedges.items[i].edge == ABS_NONE;
+    RESERVE(body->curves, edges);
+    RESERVE(body->pcurves, halfedges);
+    RESERVE(body->surfaces, d->faces.count);
     const size_t vertices = d->vertices.count;
     uint32_t *numbers = calloc(vertices + edges + d->faces.count + 1, sizeof *numbers);
     double *gaps = calloc(vertices + edges + 1, sizeof *gaps);

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { RANGE_SIZE = 128, MAX_CHANGES = 100 };
+enum { RANGE_SIZE = 128, MAX_CHANGES = 100, MAX_SEARCHES = 16 };
 
 bool trace_decline(const tracer *t, const char *reason)
 {
@@ -128,6 +128,7 @@ static bool open_face(tracer *t, draft_face *face)
     const bool known = find_point_on_sheet(t, inside);
     t->forward = face->same_sense != t->surface.reversed;
     t->known_gap = 0;
+    t->searches_left = MAX_SEARCHES;
     if (!chart_open(&t->chart, t->reader, &t->surface, known ? inside : NULL))
         return step_out_of_memory(decoder);
     return step_ok(decoder);

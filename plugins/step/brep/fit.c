@@ -79,11 +79,13 @@ static foot find_foot(const fitter *f, const double point[3], const double start
         near = chart_follow(f->chart, point, start, precision);
     if (near.gap <= plausible || (start && chart_is_analytic(f->chart)))
         return near;
-    const double enough = near.gap < 1e-2 * length ? INFINITY : greater(plausible, 1e-3 * length);
+    const bool thorough = !(near.gap < 1e-2 * length) && t->searches_left > 0;
+    const double enough = thorough ? greater(plausible, 1e-3 * length) : INFINITY;
     if (!chart_search(f->chart, point, precision, enough, &far)) {
         step_out_of_memory(t->reader->decoder);
         return (foot){.gap = 0};
     }
+    t->searches_left -= thorough && start;
     for (int axis = 0; start && axis < 2; axis++)
         far.uv[axis] += chart_shift(f->chart, axis, far.uv[axis], start[axis]);
     const foot found = near.gap <= 2 * far.gap ? near : far;
@@ -212,7 +214,8 @@ static bool fit_piece(fitter *f, double from, double to, int depth)
     const double error = check_piece(f, points, nodes, &gap);
     const double noise = lesser(poles[0] || poles[1] ? gap : gap / 4, 1e-3 * f->edge->length);
     const bool holds = error <= greater(f->tolerance, noise) && !(poles[0] && poles[1]);
-    if (!holds && depth < MAX_DEPTH && f->pieces_left-- > 0 && step_ok(f->t->reader->decoder)) {
+    if (!holds && depth < MAX_DEPTH && f->gap <= f->t->d->gap_limit && f->pieces_left-- > 0 &&
+        step_ok(f->t->reader->decoder)) {
         const double middle = split_parameter(f, from, to);
         return fit_piece(f, from, middle, depth + 1) && fit_piece(f, middle, to, depth + 1);
     }

@@ -128,9 +128,9 @@ static double separation(const chart *c, const double from[2], const double to[2
                    fabs(to[1] - from[1]) / (c->domain[3] - c->domain[2]));
 }
 
-static bool add_corner(tracer *t, const arc *in, const arc *out, const double to[2])
+static bool add_corner(tracer *t, const arc *in, const arc *out, const double from[2])
 {
-    const double *from = in->ends[1], apart = separation(&t->chart, from, to);
+    const double *to = out->ends[0], apart = separation(&t->chart, from, to);
     const bool at_pole = pole_between(in, out) != NULL;
     if (!at_pole &&
         (in->contacts[1].pole || out->contacts[0].pole || !chart_is_analytic(&t->chart)) &&
@@ -155,12 +155,11 @@ static bool close_contour(tracer *t, contour *c)
     if (!plane)
         line_up(t, c);
     for (uint32_t i = 0; i < count; i++) {
-        const arc *out = &arcs[(i + 1) % count];
-        double to[2];
+        const arc *in = &arcs[i > 0 ? i - 1 : count - 1];
+        double from[2];
         for (int axis = 0; axis < 2; axis++)
-            to[axis] =
-                out->ends[0][axis] + (i + 1 == count) * c->turns[axis] * t->chart.period[axis];
-        if (!TRACER_ADD(t, arcs, &arcs[i]) || (!plane && !add_corner(t, &arcs[i], out, to)))
+            from[axis] = in->ends[1][axis] - (i == 0) * c->turns[axis] * t->chart.period[axis];
+        if ((!plane && !add_corner(t, in, &arcs[i], from)) || !TRACER_ADD(t, arcs, &arcs[i]))
             return false;
     }
     c->arcs.count = t->arcs.count - c->arcs.first;

@@ -198,6 +198,6 @@ bool trace_reverse_contour(tracer *t, contour *c)
         *low = *high;
         *high = kept;
     }
-    c->backwards = !c->backwards;
+    c->backwards = !t->forward; /* as for each loop that the kernel builds anew */
     return trace_polygon(t, c);
 }

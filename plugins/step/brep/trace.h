@@ -59,6 +59,7 @@ typedef struct {
     bool forward;
     double pole_tolerance; /* within which a vertex is at a pole */
     double known_gap;      /* the largest that a search of the whole surface has confirmed */
+    int searches_left;     /* thorough ones along edges, which take long on a crumpled surface */
     uint32_t lone_vertex;  /* that is a loop by itself, or ABS_NONE */
 
     ABS_ARRAY(arc) arcs;
