@@ -7,6 +7,7 @@ import io
 import pickle
 import re
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -179,6 +180,14 @@ def test_stages_list_their_options():
 def as_stored(model):
     model.save("model.h5", version=3)
     return Path("model.h5").read_bytes()
+
+
+def test_threads_that_read_step_get_the_same_models():
+    paths = [DUCT, *(FIXTURES / name for name in ["assembly.step", "freeform.step", "cup.step"])]
+    expected = [as_stored(absconv.load(path, "step/step")) for path in paths]
+    with ThreadPoolExecutor(4) as pool:
+        models = list(pool.map(lambda path: absconv.load(path, "step/step"), paths * 5))
+    assert [as_stored(model) for model in models] == expected * 5
 
 
 @pytest.mark.parametrize(
