@@ -5,7 +5,18 @@ import re
 
 import pytest
 
-from helpers import FIXTURES, PLUGINS, needs, refusal, report, run, save, succeed, warnings
+from helpers import (
+    FIXTURES,
+    PLUGINS,
+    UNCHECKED_LEAKS,
+    needs,
+    refusal,
+    report,
+    run,
+    save,
+    succeed,
+    warnings,
+)
 
 pytestmark = needs("occt", "json")
 
@@ -162,7 +173,9 @@ def test_limits_and_cycles_name_an_entity(reader, cause):
     ],
     ids=["cycle", "entities", "statement"],
 )
-def test_damage_elsewhere_is_at_most_a_warning(reader, entities, warning):
+def test_damage_elsewhere_is_at_most_a_warning(reader, entities, warning, monkeypatch):
+    if "occt/step" in reader and not warning:  # the kernel counts references, so a cycle leaks
+        monkeypatch.setenv(*next(iter(UNCHECKED_LEAKS.items())))
     expected = [warning.format(line_of(box(), 1) - 1)] if warning else []
     assert warnings(save("a.step", with_entities(entities)), *reader) == expected
 
