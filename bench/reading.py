@@ -2,7 +2,7 @@
 
 import filecmp
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from statistics import median
 
@@ -49,15 +49,19 @@ def import_cost(bench: Bench, file: Path, threads: int = 1, by_clock: bool = Fal
     return Cost(elapsed if by_clock else worked, megabytes)
 
 
+def fastest(turns: Sequence[Sequence[Cost]]) -> list[Cost]:
+    """Runs vary by more than the margins, so the sides take turns, and the best counts."""
+    return [min(costs, key=lambda cost: cost.seconds) for costs in zip(*turns, strict=True)]
+
+
 def growth_of(
     bench: Bench, write: Callable[[int, Path], None], count: int, what: str
 ) -> Iterator[Figure]:
-    """Runs this short vary by more than the margin, so the two files take turns."""
     small, large = bench.scratch / "small.step", bench.scratch / "tenfold.step"
     write(count // 10, small)
     write(count, large)
     turns = [(import_cost(bench, small), import_cost(bench, large)) for _ in range(5)]
-    few, many = (min(costs, key=lambda cost: cost.seconds) for costs in zip(*turns, strict=True))
+    few, many = fastest(turns)
     name = f"STEP import, {count:,} / {count // 10:,} {what}:"
     detail = f"{many.seconds * 1e3:.1f} ms / {few.seconds * 1e3:.1f} ms"
     yield Figure(f"{name} time", many.seconds / few.seconds, 12, detail)
@@ -87,8 +91,9 @@ def large_file(bench: Bench, processors: set[int]) -> Iterator[Figure]:
     step_models.many_parts(LARGE_SIZE, file)
     yield from indexing(bench, [file], "300 MB")
     with on(set(sorted(processors)[-2:])):
-        one, two = (import_cost(bench, file, threads, by_clock=True) for threads in (1, 2))
+        turns = [[import_cost(bench, file, n, by_clock=True) for n in (1, 2)] for _ in range(3)]
         outputs = differing_outputs(bench, file)
+    one, two = fastest(turns)
     peak, size = max(one.megabytes, two.megabytes), file.stat().st_size / 2**20
     detail = f"{one.megabytes:.0f} MB, or {two.megabytes:.0f} MB with two threads / {size:.0f} MB"
     yield Figure("STEP import of 300 MB: peak memory / size", peak / size, 3, detail)

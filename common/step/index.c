@@ -36,26 +36,28 @@ static size_t divide(const step_scanner *whole, size_t most, chunk *chunks)
 
 /* Room for as many items as dense text has, which saves most page faults and all copying. What is
  * not used is never touched. Without it, the arrays grow as usual. */
-#define RESERVE(array, bytes)                                                                      \
+#define RESERVE(array, bytes, allocate)                                                            \
     do {                                                                                           \
         const size_t room = (bytes) / 32 < ABS_MAX_COUNT ? (bytes) / 32 + 1 : ABS_MAX_COUNT;       \
-        (array).items = abs_allocate(room * ABS_ITEM_SIZE(array));                                 \
+        (array).items = allocate(room * ABS_ITEM_SIZE(array));                                     \
         (array).capacity = (array).items ? (uint32_t)room : 0;                                     \
     } while (0)
 
-static void reserve(step_scanner *s, const char *limit)
+static void reserve(step_scanner *s, const char *limit, void *allocate(size_t))
 {
     const size_t bytes = (size_t)(limit - s->cursor.at);
-    RESERVE(s->entities, bytes);
-    RESERVE(s->references.ids, bytes);
-    RESERVE(s->references.ends, bytes);
+    RESERVE(s->entities, bytes, allocate);
+    RESERVE(s->references.ids, bytes, allocate);
+    RESERVE(s->references.ends, bytes, allocate);
 }
 
 static bool scan_chunk(void *chunks, size_t index)
 {
     chunk *c = (chunk *)chunks + index;
     step_scanner scanner = c->scanner; /* on the stack, so that threads share no cache line */
-    reserve(&scanner, index == 0 ? scanner.cursor.end : c->limit); /* the others join the first */
+    /* The others join the first. In a virtual machine, threads wait for one another's huge pages.
+     */
+    reserve(&scanner, index == 0 ? scanner.cursor.end : c->limit, malloc);
     step_scan(&scanner, c->limit);
     c->scanner = scanner;
     return true;
@@ -89,7 +91,7 @@ static void scan_in_chunks(step_scanner *s, step_index_method method)
     const size_t most = worthwhile < threads ? worthwhile : threads;
     chunk *chunks = most > 1 ? calloc(most, sizeof *chunks) : NULL;
     if (!chunks) {
-        reserve(s, s->cursor.end);
+        reserve(s, s->cursor.end, abs_allocate);
         step_scan(s, s->cursor.end);
         return;
     }

@@ -43,7 +43,7 @@ void step_link_documents(step_source *source)
     if (!step_ok(decoder))
         return;
     const size_t mark = step_mark(decoder);
-    for (uint32_t i = 0; i < source->file.entities.count; i++) {
+    FOR_FACES_AND_ABOVE (i, source) {
         const step_type type = step_type_in(source, i);
         if (type != STEP_PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS &&
             !STEP_IS_AMONG(type, APPLIED_DOCUMENT_REFERENCE, DOCUMENT_PRODUCT_EQUIVALENCE))
@@ -253,7 +253,7 @@ void step_add_external_shapes(step_source *source, uint32_t definition, abs_indi
 
 void step_add_unplaced_files(step_source *source)
 {
-    for (uint32_t i = 0; i < source->file.entities.count; i++)
+    FOR_FACES_AND_ABOVE (i, source)
         if (STEP_IS_PRODUCT_DEFINITION(step_type_in(source, i)) &&
             !step_is(source, i, STEP_IS_VISITED) &&
             step_first_link(&source->links, STEP_LINK_USAGE, i) != ABS_NONE)

@@ -13,7 +13,7 @@ static bool has_entity(const step_source *source, step_type first, step_type las
 
 static bool has_unreached_face(const step_source *source)
 {
-    for (uint32_t i = 0; i < source->file.entities.count; i++) {
+    FOR_FACES_AND_ABOVE (i, source) {
         const step_type type = step_type_in(source, i);
         if ((STEP_IS_FACE(type) || STEP_IS_AMONG(type, TRIANGULATED_FACE, TESSELLATED_SOLID)) &&
             !step_is(source, i, STEP_IS_REACHED))
@@ -45,14 +45,14 @@ static void mark_declared_faces(step_source *source)
 {
     step_decoder *decoder = &source->decoder;
     const size_t mark = step_mark(decoder);
-    for (uint32_t i = 0; i < source->file.entities.count; i++)
+    FOR_FACES_AND_ABOVE (i, source)
         if (step_type_in(source, i) == STEP_CONSTRUCTIVE_GEOMETRY_REPRESENTATION) {
             step_attempt(decoder);
             exempt_construction(source, i);
             step_forgive(decoder);
             step_rewind(decoder, mark);
         }
-    for (uint32_t i = 0; i < source->file.entities.count; i++) {
+    FOR_FACES_AND_ABOVE (i, source) {
         const step_type type = step_type_in(source, i);
         step_attempt(decoder);
         if ((STEP_IS_AMONG(type, CONNECTED_FACE_SET, CLOSED_SHELL) ||
@@ -71,7 +71,7 @@ static void warn_of_unused_faces(step_source *source)
     mark_declared_faces(source);
     uint32_t declared = 0;
     step_tally unused = {0};
-    for (uint32_t i = 0; i < source->file.entities.count; i++) {
+    FOR_FACES_AND_ABOVE (i, source) {
         const step_type type = step_type_in(source, i);
         if (!step_is(source, i, STEP_IS_DECLARED) ||
             !(STEP_IS_AMONG(type, FACE, SUBFACE) || STEP_IS_TESSELLATED(type)))

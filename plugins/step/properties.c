@@ -39,7 +39,7 @@ static char *source_units(step_source *source)
 {
     const step_links *links = &source->links;
     abs_strings symbols = {0};
-    for (uint32_t i = 0; i < source->file.entities.count; i++)
+    FOR_FACES_AND_ABOVE (i, source)
         if (STEP_IS_PRODUCT_DEFINITION(step_type_in(source, i)) &&
             step_is_root_product(source, i)) {
             const uint32_t representation = step_first_link(links, STEP_LINK_REPRESENTATION, i);
@@ -47,7 +47,8 @@ static char *source_units(step_source *source)
                      &symbols);
         }
     const bool has_none = symbols.count == 0;
-    for (uint32_t i = 0; has_none && i < source->file.entities.count; i++)
+    for (uint32_t i = step_next_above(source, 0); has_none && i != ABS_NONE;
+         i = step_next_above(source, i + 1))
         if (STEP_IS_SHAPE_REPRESENTATION(step_type_in(source, i)))
             add_unit(&source->decoder, step_first_link(links, STEP_LINK_CONTEXT, i), &symbols);
     char list[256] = "";

@@ -70,8 +70,9 @@ typedef struct {
 
     /* For each entity. */
     uint16_t *marks;
-    uint32_t *shapes; /* also the index of the points of a list of coordinates */
-    uint32_t *stamps; /* the latest search that met it */
+    uint64_t *is_above; /* a bit: whether its type is FACE or a later one */
+    uint32_t *shapes;   /* also the index of the points of a list of coordinates */
+    uint32_t *stamps;   /* the latest search that met it */
     abs_color *colors;
 
     step_links override_links;
@@ -136,6 +137,22 @@ struct step_reader {
     abs_indices children;
     uint32_t latest_stamp;
 };
+
+/* The first entity from `entity` on that is a face or something above faces, such as a solid, a
+ * style or a product; or ABS_NONE. Those are few, and are searched many times. */
+static inline uint32_t step_next_above(const step_source *source, uint32_t entity)
+{
+    for (; entity < source->file.entities.count; entity = (entity | 63) + 1) {
+        const uint64_t bits = source->is_above[entity / 64] >> entity % 64;
+        if (bits)
+            return entity + (uint32_t)__builtin_ctzll(bits);
+    }
+    return ABS_NONE;
+}
+
+#define FOR_FACES_AND_ABOVE(each, source)                                                          \
+    for (uint32_t each = step_next_above(source, 0); (each) != ABS_NONE;                           \
+         (each) = step_next_above(source, (each) + 1))
 
 static inline step_type step_type_in(const step_source *source, uint32_t entity)
 {

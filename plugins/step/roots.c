@@ -84,7 +84,7 @@ static char *representation_name(step_source *source, uint32_t entity)
 static void add_bare_items(step_source *source)
 {
     abs_indices children = {0};
-    for (uint32_t i = 0; i < source->file.entities.count; i++) {
+    FOR_FACES_AND_ABOVE (i, source) {
         const step_type type = step_type_in(source, i);
         if (STEP_IS_SOLID(type) || type == STEP_SHELL_BASED_SURFACE_MODEL)
             step_push(&source->decoder, &children, step_item_shape(source, i, ABS_NONE));
@@ -106,7 +106,8 @@ static void add_roots(step_source *source, root_kind kind)
     step_decoder *decoder = &source->decoder;
     const size_t mark = step_mark(decoder);
     abs_indices entities = {0}, shapes = {0};
-    for (uint32_t i = 0; i < source->file.entities.count && step_ok(decoder); i++) {
+    for (uint32_t i = step_next_above(source, 0); i != ABS_NONE && step_ok(decoder);
+         i = step_next_above(source, i + 1)) {
         if (step_type_in(source, i) < STEP_SHAPE_REPRESENTATION || !kind.is_root(source, i))
             continue;
         const uint32_t shape = kind.shape(source, i);

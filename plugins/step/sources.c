@@ -39,7 +39,10 @@ static abs_status open_source(step_source *source)
     source->shapes = calloc(count, sizeof *source->shapes);
     source->stamps = calloc(count, sizeof *source->stamps);
     source->colors = calloc(count, sizeof *source->colors);
-    return source->marks && source->shapes && source->stamps && source->colors
+    source->is_above = calloc(count / 64 + 1, sizeof *source->is_above);
+    for (uint32_t i = 0; source->is_above && i < source->file.entities.count; i++)
+        source->is_above[i / 64] |= (uint64_t)(step_type_in(source, i) >= STEP_FACE) << i % 64;
+    return source->is_above && source->marks && source->shapes && source->stamps && source->colors
                ? ABS_OK
                : abs_job_out_of_memory(reader->job);
 }
@@ -97,6 +100,7 @@ static void free_source(step_source *source)
     free(source->contexts.items);
     free(source->styled_faces.items);
     free(source->marks);
+    free(source->is_above);
     free(source->shapes);
     free(source->stamps);
     free(source->colors);

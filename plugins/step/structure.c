@@ -170,12 +170,14 @@ void step_link_structure(step_source *source)
     step_decoder *decoder = &source->decoder;
     const step_entity *entities = source->file.entities.items;
     const size_t mark = step_mark(decoder);
-    for (uint32_t i = 0; i < source->file.entities.count && step_ok(decoder); i++)
+    for (uint32_t i = step_next_above(source, 0); i != ABS_NONE && step_ok(decoder);
+         i = step_next_above(source, i + 1))
         if (entities[i].type >= STEP_SHAPE_REPRESENTATION) {
             link_entity(source, i, entities[i].type);
             step_rewind(decoder, mark);
         }
-    for (uint32_t i = 0; i < source->file.entities.count && step_ok(decoder); i++)
+    for (uint32_t i = step_next_above(source, 0); i != ABS_NONE && step_ok(decoder);
+         i = step_next_above(source, i + 1))
         if (STEP_IS_AMONG(entities[i].type, REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION,
                           SHAPE_REPRESENTATION_RELATIONSHIP)) {
             link_relationship(source, i);

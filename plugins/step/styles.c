@@ -177,7 +177,7 @@ static void apply_style(step_source *source, uint32_t entity)
 static void apply_styles(step_source *source, step_type first, step_type last)
 {
     const size_t mark = step_mark(&source->decoder);
-    for (uint32_t i = 0; i < source->file.entities.count; i++) {
+    FOR_FACES_AND_ABOVE (i, source) {
         if (step_type_in(source, i) < first || step_type_in(source, i) > last)
             continue;
         step_attempt(&source->decoder);
