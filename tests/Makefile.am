@@ -27,6 +27,8 @@ PYTHON_TESTS = \
     tests/test_input.py \
     tests/test_step_geometry.py \
     tests/test_step_products.py \
+    tests/test_step_styles.py \
+    tests/test_step_tessellations.py \
     tests/test_step_text.py \
     tests/test_cli.py \
     tests/test_selection.py \
@@ -67,6 +69,7 @@ EXTRA_DIST += \
     tests/pytest_to_tap.py \
     tests/requirements.txt \
     tests/run-python \
+    tests/step_cases.py \
     tests/step_files.py \
     tests/step_shapes.py \
     tests/test_python_package.py \

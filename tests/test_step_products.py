@@ -1,20 +1,32 @@
-"""What the reader step/step makes of products, units, styles and tessellations."""
+"""What the reader step/step makes of products, units and placements."""
 
 import itertools
-import json
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import brep
-from helpers import FIXTURES, convert, needs, refusal, report, run, save, succeed, warnings
+from helpers import FIXTURES, needs, refusal, report, run, succeed, warnings
+from step_cases import (
+    BOTH_READERS,
+    PIN_VOLUME,
+    RED,
+    assert_same,
+    centroids,
+    counts,
+    extras,
+    loose_triangles,
+    losses,
+    names,
+    read,
+    two_pairs,
+    with_kernel,
+)
 from step_files import (
     BOX_SIDES,
     DERIVED,
-    Occurrence,
     Raw,
     StepFile,
     X,
@@ -26,59 +38,11 @@ from step_files import (
 )
 
 pytestmark = needs("step", "h5", "json")
-with_kernel = needs("occt")
-BOTH_READERS = pytest.mark.parametrize(
-    "reader", ["step/step", pytest.param("occt/step", marks=with_kernel)]
-)
-
-RED, GREEN, BLUE, NONE = [255, 0, 0, 255], [0, 255, 0, 255], [0, 0, 255, 255], [0, 0, 0, 0]
-PIN_VOLUME = math.pi * 2**2 * 8
 
 
 @pytest.fixture
 def file():
     return StepFile()
-
-
-def read(file, options="", reader="step/step"):
-    return report(file.save(), "-i", f"{reader}:{options}", options="entities=yes")
-
-
-def losses(file, reader="step/step"):
-    return warnings(file.save(), "-i", reader)
-
-
-def counts(found, *keys):
-    return [found["counts"][key] for key in keys]
-
-
-def names(found):
-    return [part["name"] for part in found["parts"]]
-
-
-def centroids(found):
-    return np.array([solid["centroid"] for solid in found["solids"]])
-
-
-def extras(source, reader="step/step"):
-    """What the HDF5 file says of each part beyond its geometry."""
-    Path("a.h5").unlink(missing_ok=True)
-    source = source.save() if isinstance(source, StepFile) else source
-    return [part["absconv"] for part in brep.parts(convert(source, "a.h5", "-i", reader))]
-
-
-def assert_same(ours, theirs, where=""):
-    if isinstance(theirs, dict):
-        assert ours.keys() == theirs.keys(), where
-        for key in theirs.keys() - {"tolerance", "mesh", "edges", "vertices"}:
-            assert_same(ours[key], theirs[key], f"{where}/{key}")
-    elif isinstance(theirs, list):
-        for own, other in zip(ours, theirs, strict=True):
-            assert_same(own, other, where)
-    elif np.asarray(theirs).dtype.kind == "f":
-        assert_allclose(ours, theirs, atol=1e-6, err_msg=where)
-    else:
-        assert np.array_equal(ours, theirs), where
 
 
 # --- The kernel's model
@@ -429,10 +393,6 @@ def test_a_replica_in_a_component_is_placed_in_its_unit(file):
     assert_allclose(centroids(read(file)), [[5, 5, 105], [45, 5, 105]])
 
 
-def loose_triangles(file):
-    return fans(file, file.coordinates(box_corners(1, 1, 1)))
-
-
 def colour_in_context(file):
     box, inner, _ = two_pairs(file)
     file.style(box, "green", over=file.style(box, "red"), within=[inner[0]])
@@ -653,342 +613,3 @@ def test_a_chain_of_external_files_has_a_limit():
         file.save(f"{i}.stp")
     assert report("1.stp", "-i", "step/step")["volume"] == pytest.approx(6000)
     assert refusal("0.stp").endswith("31.stp: nests files more than 32 deep")
-
-
-# --- Colours
-
-
-def shown(file, reader="step/step"):
-    """The colours of the faces, for each instance."""
-    (part,) = extras(file, reader)
-    forced = part["instances"].get("color", np.zeros((len(part["instances"]["body"]), 4)))
-    own = part["faces"].get("color", np.zeros((6 * len(forced), 4))).reshape(len(forced), 6, 4)
-    return [[c.tolist()] * 6 if c.any() else f.tolist() for c, f in zip(forced, own, strict=True)]
-
-
-def two_pairs(file):
-    """A box, used twice by a pair that is used twice."""
-    box = file.box()
-    part, pair, top = file.product("box", box), file.product("pair"), file.product("top")
-    inner = [file.occurrence(pair, part, at=(20 * i, 0, 0)).relationship for i in range(2)]
-    outer = [file.occurrence(top, pair, at=(0, 30 * i, 0)).relationship for i in range(2)]
-    return box, inner, outer
-
-
-def test_a_style_may_override_in_one_context(file):
-    box, inner, outer = two_pairs(file)
-    base = file.style(box, "red")
-    file.style(box, "green", over=base, within=[outer[1], inner[0]])
-    file.style(box, "blue", over=base, within=[inner[0]])
-    assert shown(file) == [[colour] * 6 for colour in (BLUE, RED, GREEN, RED)]
-
-
-def test_a_style_may_be_for_a_higher_usage(file):
-    box, top = file.box(), file.product("top")
-    part, pair = file.product("box", box), file.product("pair")
-    inner = [file.occurrence(pair, part, at=(20 * i, 0, 0)).entity for i in range(2)]
-    outer = [file.occurrence(top, pair, at=(0, 30 * i, 0)).entity for i in range(2)]
-    ends = (top.definition, part.definition, None, outer[1], inner[0])
-    path = file.add("SPECIFIED_HIGHER_USAGE_OCCURRENCE", "", "", "", *ends)
-    usage = Occurrence(path, file.add("PRODUCT_DEFINITION_SHAPE", "", "", path), None)
-    file.style_occurrence(usage, box, "green")
-    assert shown(file) == [[colour] * 6 for colour in (NONE, NONE, GREEN, NONE)]
-
-
-def test_a_style_may_override_one_face_in_one_context(file):
-    box, inner, outer = two_pairs(file)
-    base = file.style(box, "red")
-    file.style(file.faces_of(box)[2], "green", over=base, within=[inner[1], outer[0]])
-    plain = [RED] * 6
-    assert shown(file) == [plain, [RED, RED, GREEN, RED, RED, RED], plain, plain]
-
-
-def test_a_style_may_override_a_shell_in_one_context(file):
-    box, inner, outer = two_pairs(file)
-    base = file.style(box, "red")
-    file.style(file.shell_of(box), "green", over=base, within=[inner[1], outer[0]])
-    assert shown(file) == [[colour] * 6 for colour in (RED, GREEN, RED, RED)]
-
-
-def test_a_style_may_override_one_of_the_shells_of_a_body(file):
-    faces = file.polygons(box_corners(1, 2, 3), BOX_SIDES)
-    model = file.surface_model(faces[:3], faces[3:])
-    use = file.occurrence(file.product("top"), file.product("sheets", model))
-    first = file.parameters(model)[1][0]
-    file.style(first, "green", over=file.style(model, "red"), within=[use.relationship])
-    assert shown(file) == [[GREEN] * 3 + [RED] * 3]
-
-
-def test_a_style_for_an_occurrence_may_be_for_one_face(file):
-    box, top = file.box(), file.product("top")
-    part = file.product("box", box)
-    uses = [file.occurrence(top, part, at=(20 * i, 0, 0)) for i in range(2)]
-    file.style_occurrence(uses[1], file.faces_of(box)[0], "green")
-    assert shown(file) == [[NONE] * 6, [GREEN] + [NONE] * 5]
-
-
-def test_each_mapped_item_has_its_own_colour(file):
-    box = file.box()
-    shared = file.representation(box)
-    items = [file.mapped_item(shared, file.frame((20 * i, 0, 0))) for i in range(3)]
-    file.product("top", *items)
-    base = file.style(file.faces_of(box)[0], "red")
-    file.style(items[0], "green")
-    file.style(items[1], "blue", over=base)
-    assert shown(file) == [[RED] + [GREEN] * 5, [BLUE] * 6, [RED] + [NONE] * 5]
-
-
-@BOTH_READERS
-def test_curves_have_colours(file, reader):
-    curves = [file.segment((0, 0, i), (5, 0, i)) for i in range(3)]
-    together = file.add("GEOMETRIC_CURVE_SET", "", curves)
-    file.product("wires", together)
-    file.style(together, "red")
-    file.style(curves[1], "blue")
-    assert extras(file, reader)[0]["edges"]["color"].tolist() == [RED, BLUE, RED]
-
-
-def test_a_style_of_the_wrong_form_costs_only_its_colour(file):
-    box = file.box()
-    file.product("box", box)
-    file.style(box, (1, 2, 3))
-    file.style(file.faces_of(box)[0], "red")
-    source = save("b.step", file.text().replace(f"COLOUR_RGB('',{1 / 255}", "COLOUR_RGB('',$"))
-    assert extras(source)[0]["faces"]["color"].tolist() == [RED] + [NONE] * 5
-
-
-# --- Hidden bodies
-
-HIDING = {
-    "directly": lambda file, box, use: box,
-    "by style": lambda file, box, use: file.style(box, "red"),
-    "by layer": lambda file, box, use: file.layer(box),
-    "by a style in a layer": lambda file, box, use: file.layer(file.style(box, "red")),
-    "by its shell": lambda file, box, use: file.style(file.shell_of(box), "red"),
-    "by all its faces": lambda file, box, use: file.layer(*file.faces_of(box)),
-    "by its occurrence": lambda file, box, use: file.style_occurrence(use, box, "red"),
-}
-
-
-def hidden_faces(found):
-    return [face.get("hidden", False) for face in found["faces"]]
-
-
-@BOTH_READERS
-@pytest.mark.parametrize("how", HIDING)
-def test_a_hidden_body_is_marked_or_dropped(file, how, reader):
-    box, pin, top = file.box(), file.cylinder(), file.product("top")
-    use = file.occurrence(top, file.product("box", box), at=X)
-    file.occurrence(top, file.product("pin", pin), at=Y)
-    file.hide(HIDING[how](file, box, use), file.faces_of(pin)[0])
-    file.layer(pin)
-    assert hidden_faces(read(file, "", reader)) == [True] * 6 + [False] * 3
-    assert read(file, "hidden=drop", reader)["volume"] == pytest.approx(PIN_VOLUME)
-
-
-@BOTH_READERS
-def test_a_body_may_be_hidden_in_one_occurrence(file, reader):
-    box, top = file.box(), file.product("top")
-    part = file.product("box", box)
-    uses = [file.occurrence(top, part, at=(20 * i, 0, 0)) for i in range(3)]
-    file.hide(file.style_occurrence(uses[1], box, "red"))
-    assert hidden_faces(read(file, "", reader)) == [False] * 6 + [True] * 6 + [False] * 6
-    assert_allclose(centroids(read(file, "hidden=drop", reader))[:, 0], [5, 45])
-
-
-def test_a_body_may_be_hidden_in_one_context(file):
-    box, inner, outer = two_pairs(file)
-    file.hide(file.style(box, "red", over=file.style(box, "red"), within=[outer[0], inner[1]]))
-    assert hidden_faces(read(file))[::6] == [False, True, False, False]
-
-
-def test_a_body_may_be_hidden_by_its_shell_in_one_context(file):
-    box, inner, _ = two_pairs(file)
-    file.hide(file.style(file.shell_of(box), "red", over=file.style(box, "red"), within=inner[:1]))
-    assert_allclose(centroids(read(file, "hidden=drop"))[:, 0], [25, 25])
-
-
-@with_kernel
-def test_the_kernel_warns_of_what_it_cannot_hide(file):
-    item = file.mapped_item(file.representation(file.box()), file.frame(X))
-    file.product("top", item, file.cylinder())
-    file.hide(item)
-    assert read(file, "hidden=drop")["volume"] == pytest.approx(PIN_VOLUME)
-    assert "count as shown" in warnings("a.step", "-i", "occt/step:hidden=drop")[0]
-
-
-@BOTH_READERS
-def test_hidden_curves_are_dropped_one_by_one(file, reader):
-    curves = [file.segment((0, 0, 0), (length, 0, 0)) for length in (1, 2, 4)]
-    file.product("wires", file.add("GEOMETRIC_CURVE_SET", "", curves))
-    file.hide(file.layer(curves[1]))
-    assert read(file, "hidden=drop", reader)["length"] == pytest.approx(5)
-
-
-@BOTH_READERS
-def test_dropping_everything_is_an_error(file, reader):
-    file.hide(file.product("box", file.box()).representation.entity)
-    assert "has only hidden bodies" in refusal("-i", f"{reader}:hidden=drop", file.save())
-
-
-# --- Tessellations
-
-
-def test_a_tessellated_solid_keeps_its_faces_names_and_colours(file):
-    solid = file.tessellated_box(name="brick")
-    file.product("mesh", solid, context=file.context(file.si_unit("CENTI")))
-    file.style(solid, "red")
-    file.style(file.parameters(solid)[1][1], "blue")
-    found = read(file)
-    assert counts(found, "solids", "faces", "triangles", "edges") == [1, 6, 12, 0]
-    assert found["volume"] == pytest.approx(6e6)
-    succeed("-o", "obj", "-o", "ply:ascii=yes,colors=yes", "a.step")
-    assert "o mesh" in Path("a.obj").read_text()
-    assert Path("a.ply").read_text().count(" 0 0 255") >= 2
-
-
-def strips(file, points):
-    lists = [[[side[k] + 1 for k in (0, 1, 3, 2)]] for side in BOX_SIDES]
-    return [
-        file.add("COMPLEX_TRIANGULATED_FACE", "", points, 8, [], None, [], s, []) for s in lists
-    ]
-
-
-def fans(file, points):
-    lists = [[i + 1 for i in side] for side in BOX_SIDES]
-    return [file.add("COMPLEX_TRIANGULATED_SURFACE_SET", "", points, 8, [], [], [], lists)]
-
-
-def indexed_sets(file, points):
-    normals = [(0.0, 0.0, -1.0), (0.0, 0.0, 1.0), (0.0, -1.0, 0.0), (0.0, 1.0, 0.0)]
-    normals += [(-1.0, 0.0, 0.0), (1.0, 0.0, 0.0)]
-    name, triangles = "TRIANGULATED_SURFACE_SET", [(1, 2, 3), (3, 4, 1)]
-    return [
-        file.add(name, "", points, 4, [normal], [i + 1 for i in side], triangles)
-        for side, normal in zip(BOX_SIDES, normals, strict=True)
-    ]
-
-
-@pytest.mark.parametrize("make", [strips, fans, indexed_sets])
-@pytest.mark.parametrize("in_shell", [True, False])
-def test_triangles_come_in_several_forms(file, make, in_shell):
-    items = make(file, file.coordinates(box_corners(10, 20, 30)))
-    items = [file.add("TESSELLATED_SHELL", "", items, None)] if in_shell else items
-    file.product("mesh", *items, kind="TESSELLATED_SHAPE_REPRESENTATION")
-    found = read(file)
-    assert counts(found, "bodies", "triangles") == [1, 12]
-    assert (found["volume"], found["area"]) == (pytest.approx(6000), pytest.approx(2200))
-
-
-def test_tessellated_bodies_may_share_their_points(file):
-    points = file.coordinates(box_corners(10, 20, 30))
-    shells = [
-        file.add("TESSELLATED_SHELL", "", make(file, points), None) for make in (fans, strips)
-    ]
-    file.product("meshes", *shells)
-    assert_allclose([solid["volume"] for solid in read(file)["solids"]], [6000, 6000])
-
-
-def test_a_tessellated_component_is_placed_beside_a_brep(file):
-    top, mesh = file.product("top"), file.product("mesh", file.tessellated_box())
-    file.occurrence(top, file.product("exact", file.box()), at=X)
-    for x in (100, 200):
-        file.occurrence(top, mesh, at=(x, 0, 0))
-    found = read(file)
-    assert counts(found, "bodies", "instances") == [2, 3]
-    assert_allclose(centroids(found)[:, 0], [6, 105, 205])
-
-
-@pytest.mark.parametrize(
-    ("linked", "size", "at", "volume"),
-    [
-        (True, 9, (0, 0, 0), 6000),
-        (False, 10, (0, 0, 0), 6000),
-        (False, 10, (50, 0, 0), 12000),
-        (False, 2, (4, 1, 1), 7200),
-    ],
-    ids=["linked", "alike", "beside", "through"],
-)
-def test_a_tessellation_of_a_brep_is_no_second_body(file, linked, size, at, volume):
-    box = file.box()
-    mesh = file.tessellated_box(size, at=at, link=box if linked else None)
-    shown = file.representation(mesh, kind="TESSELLATED_SHAPE_REPRESENTATION")
-    file.relate(file.product("both", box).representation, shown)
-    assert read(file)["volume"] == pytest.approx(volume)
-
-
-@pytest.mark.parametrize(
-    ("size", "at"),
-    [((9.8, 19.8, 29.8), (0.1, 0.1, 0.1)), ((2, 20, 30), (4, 0, 0))],
-    ids=["of its size", "on its faces"],
-)
-def test_a_tessellation_that_may_repeat_a_brep_is_kept_with_a_warning(file, size, at):
-    mesh = file.tessellated_box(*size, at=at)
-    file.product("both", file.box(), mesh)
-    assert losses(file) == [
-        f"tessellations that may repeat a B-rep, and are kept: 1 (first: {mesh})"
-    ]
-    found = json.loads(run("-o", "json", "a.step").stdout)
-    assert found["volume"] == pytest.approx(6000 + math.prod(size))
-
-
-@pytest.mark.parametrize("moved", [False, True])
-def test_a_coarse_tessellation_in_pieces_repeats_a_curved_brep(file, moved):
-    angles = np.linspace(0, 2 * math.pi, 12, endpoint=False)
-    rim = [(round(2 * math.cos(a), 5), round(2 * math.sin(a), 5)) for a in angles]
-    points = file.coordinates([(*xy, z) for xy in rim for z in (8, 0)])
-    pieces = [([[*range(1, 25), 1, 2]], []), ([], [[*range(1, 25, 2)], [*range(24, 0, -2)]])]
-    name = "COMPLEX_TRIANGULATED_FACE"
-    faces = [file.add(name, "", points, 24, [], None, [], *piece) for piece in pieces]
-    shells = [file.add("TESSELLATED_SHELL", "", [face], None) for face in faces]
-    product = file.product("pin", file.cylinder(), *[file.frame(X)] * moved)
-    file.relate(product.representation, file.representation(*shells))
-    assert counts(read(file), "bodies", "faces") == [1, 3]
-
-
-def test_a_tessellated_component_without_a_placement_is_not_lost_in_silence(file):
-    top = file.product("top", file.box())
-    shell = file.add("TESSELLATED_SHELL", "", loose_triangles(file), None)
-    file.usage(top, file.product("mesh", shell))
-    assert losses(file)[0].startswith("faces that no product places, and that are left out: 1 of 7")
-
-
-def test_a_tessellated_wire_is_not_lost_in_silence(file):
-    lines = file.add("TESSELLATED_CURVE_SET", "", file.coordinates([X, Y]), [[1, 2]])
-    file.product("mesh", file.tessellated_box(), lines)
-    assert losses(file) == [f"shapes of a kind that is not read, such as CSG: 1 (first: {lines})"]
-
-
-def test_a_shape_may_be_given_as_any_other_property(file):
-    file.product("box", file.box())
-    shape = file.add("PRODUCT_DEFINITION_SHAPE", "", "", file.definition("mesh"))
-    mesh = file.representation(file.tessellated_box(), kind="TESSELLATED_SHAPE_REPRESENTATION")
-    file.add("PROPERTY_DEFINITION_REPRESENTATION", shape, mesh.entity)
-    assert names(read(file)) == ["box", "mesh"]
-
-
-def test_tessellated_annotation_is_no_body(file):
-    letters = fans(file, file.coordinates(box_corners(1, 1, 1, (50, 0, 0))))
-    together = file.add("TESSELLATED_GEOMETRIC_SET", "", letters)
-    file.product("box", file.box(), file.add("TESSELLATED_ANNOTATION_OCCURRENCE", "", [], together))
-    assert counts(read(file), "bodies") == [1]
-
-
-def test_a_tessellated_solid_that_is_open_or_inside_out_gets_a_warning(file):
-    opened, inverted = file.tessellated_box(), file.tessellated_box(-10)
-    file.parameters(opened)[1].pop()
-    file.product("mesh", opened, inverted)
-    assert losses(file) == [
-        f"solids that are not closed, and are read as shells: 1 (first: {opened})",
-        f"tessellated solids that are inside out: 1 (first: {inverted})",
-    ]
-
-
-@pytest.mark.parametrize(("pnindex", "corner"), [([], 9), ([], 0), ([1, 2, 9], 3), ([1, 2], 3)])
-def test_a_triangle_with_a_wrong_index_is_refused(file, pnindex, corner):
-    points = file.coordinates(box_corners(1, 1, 1))
-    face = file.add("TRIANGULATED_FACE", "", points, 3, [], None, pnindex, [(1, 2, corner)])
-    file.product("mesh", face)
-    assert refusal(file.save()).endswith(
-        f"{face} on line {face.id + 7} has a triangle with a point that does not exist"
-    )
