@@ -8,7 +8,8 @@ AM_CXXFLAGS = -std=c++17 $(COMMON_FLAGS)
 
 EXTRA_DIST = README.md docs examples/heat.pro examples/normals.py scripts
 EXTRA_DIST += examples/plugin/Makefile examples/plugin/pulley.lathe
-noinst_HEADERS = common/json.h common/scanner.h common/sequence_json.h common/sets.h common/vector.h
+noinst_HEADERS = common/gauss.h common/reserve.h
+noinst_HEADERS += common/json.h common/scanner.h common/sequence_json.h common/sets.h common/vector.h
 CLEANFILES =
 noinst_PROGRAMS =
 check_DATA =

@@ -45,7 +45,6 @@ core_libabs_la_SOURCES = \
     core/geometry/divide.c \
     core/geometry/evaluator.c \
     core/geometry/evaluator.h \
-    core/geometry/gauss.h \
     core/geometry/geometry.c \
     core/geometry/integrate.c \
     core/geometry/lattice.c \

@@ -3,6 +3,8 @@
  */
 #include "step/index.h"
 
+#include "reserve.h"
+
 #include <abs/parallel.h>
 
 #include <stdlib.h>
@@ -34,21 +36,14 @@ static size_t divide(const step_scanner *whole, size_t most, chunk *chunks)
     return count;
 }
 
-/* Room for as many items as dense text has, which saves most page faults and all copying. What is
- * not used is never touched. Without it, the arrays grow as usual. */
-#define RESERVE(array, bytes, allocate)                                                            \
-    do {                                                                                           \
-        const size_t room = (bytes) / 32 < ABS_MAX_COUNT ? (bytes) / 32 + 1 : ABS_MAX_COUNT;       \
-        (array).items = allocate(room * ABS_ITEM_SIZE(array));                                     \
-        (array).capacity = (array).items ? (uint32_t)room : 0;                                     \
-    } while (0)
-
+/* For as many items as dense text has. What is not used is never touched. */
 static void reserve(step_scanner *s, const char *limit, void *allocate(size_t))
 {
-    const size_t bytes = (size_t)(limit - s->cursor.at);
-    RESERVE(s->entities, bytes, allocate);
-    RESERVE(s->references.ids, bytes, allocate);
-    RESERVE(s->references.ends, bytes, allocate);
+    const size_t dense = (size_t)(limit - s->cursor.at) / 32;
+    const size_t room = dense < ABS_MAX_COUNT ? dense + 1 : ABS_MAX_COUNT;
+    RESERVE(s->entities, room, allocate);
+    RESERVE(s->references.ids, room, allocate);
+    RESERVE(s->references.ends, room, allocate);
 }
 
 static bool scan_chunk(void *chunks, size_t index)

@@ -1,7 +1,7 @@
 /* Cutting curves and surfaces into tame pieces, on which a few samples tell the whole story.
  * Integration, searches and sampling all start from these. */
+#include "gauss.h"
 #include "geometry/evaluator.h"
-#include "geometry/gauss.h"
 #include "vector.h"
 
 #include <stdlib.h>

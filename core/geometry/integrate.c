@@ -1,6 +1,6 @@
 /* Integrals over a trimmed face. Green's theorem turns them into an outer integral along the
  * boundary, of an inner one from the side of the box. Both are Gauss sums over tame pieces. */
-#include "geometry/gauss.h"
+#include "gauss.h"
 #include "geometry/region.h"
 #include "vector.h"
 

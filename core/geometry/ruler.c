@@ -1,8 +1,8 @@
 /* Arc length, and the way back from it to the parameter. */
 #include <abs/measure.h>
 
+#include "gauss.h"
 #include "geometry/evaluator.h"
-#include "geometry/gauss.h"
 #include "vector.h"
 
 #include <stdlib.h>

@@ -122,15 +122,6 @@ typedef struct {
 #define DRAFT_ADD(d, array, item)                                                                  \
     (ABS_EXTEND((d)->array, item, 1) || step_out_of_memory((d)->reader.decoder))
 
-/* Gives an array that has none room for `n` items. In one piece, a large array gets huge pages. */
-#define RESERVE(array, n)                                                                          \
-    do {                                                                                           \
-        if (!(array).items && (n) > 0 && (n) <= ABS_MAX_COUNT) {                                   \
-            (array).items = abs_allocate((n)*ABS_ITEM_SIZE(array));                                \
-            (array).capacity = (array).items ? (uint32_t)(n) : 0;                                  \
-        }                                                                                          \
-    } while (0)
-
 bool brep_begin_draft(draft *d, step_decoder *decoder, const step_units *units, unsigned threads);
 void brep_clear_draft(draft *d);
 

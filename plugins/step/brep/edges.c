@@ -2,6 +2,7 @@
 #include "draft.h"
 
 #include "nurbs.h"
+#include "reserve.h"
 
 enum { RANGE_SIZE = 1024 };
 
@@ -28,7 +29,7 @@ static void unwrap_coedges(draft *d, const geometry_reader *reader, abs_range ra
 
 static bool number_edges(draft *d)
 {
-    RESERVE(d->edges, d->coedges.count / 2);
+    RESERVE(d->edges, d->coedges.count / 2, abs_allocate);
     for (uint32_t l = 0; l < d->loops.count; l++) {
         const draft_loop *loop = &d->loops.items[l];
         for (uint32_t i = 0; i < loop->coedges.count; i++) {

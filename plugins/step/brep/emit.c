@@ -3,6 +3,7 @@
 #include "draft.h"
 
 #include "nurbs.h"
+#include "reserve.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -213,9 +214,9 @@ bool brep_emit(draft *d, abs_body *body, step_origins *origins)
     for (uint32_t f = 0; f < d->faces.count; f++)
         for (uint32_t i = 0; i < d->faces.items[f].halfedges.count; i++, halfedges++)
             edges += d->faces.items[f].halfedges.items[i].edge == ABS_NONE;
-    RESERVE(body->curves, edges);
-    RESERVE(body->pcurves, halfedges);
-    RESERVE(body->surfaces, d->faces.count);
+    RESERVE(body->curves, edges, abs_allocate);
+    RESERVE(body->pcurves, halfedges, abs_allocate);
+    RESERVE(body->surfaces, d->faces.count, abs_allocate);
     const size_t vertices = d->vertices.count;
     uint32_t *numbers = calloc(vertices + edges + d->faces.count + 1, sizeof *numbers);
     double *gaps = calloc(vertices + edges + 1, sizeof *gaps);

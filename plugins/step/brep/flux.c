@@ -2,6 +2,8 @@
  * one along the contours, of an inner integral from a base line in v. */
 #include "trace.h"
 
+#include "gauss.h"
+
 enum { MAX_STRIPS = 8, INNER_NODES = 3 };
 
 typedef struct {
@@ -14,22 +16,20 @@ typedef struct {
 
 static void add_inner(integrator *in, double u, double v, double weight)
 {
-    static const double nodes[INNER_NODES] = {0.1127016653792583, 0.5, 0.8872983346207417};
-    static const double weights[INNER_NODES] = {5.0 / 18, 8.0 / 18, 5.0 / 18};
     enum { MOST = MAX_STRIPS * INNER_NODES };
     const int strips = 1 + (int)lesser(fabs(v - in->base) / in->steps[1], MAX_STRIPS - 1);
     double uv[MOST][2], points[MOST][3], du[MOST][3], dv[MOST][3];
     for (int i = 0; i < strips * INNER_NODES; i++) {
         const int strip = i / INNER_NODES;
         uv[i][0] = u;
-        uv[i][1] = mix(in->base, v, (strip + nodes[i % INNER_NODES]) / strips);
+        uv[i][1] = mix(in->base, v, (strip + gauss3.nodes[i % INNER_NODES]) / strips);
     }
     chart_evaluate(&in->t->chart, uv[0], (size_t)strips * INNER_NODES,
                    &(abs_surface_values){.points = points[0], .du = du[0], .dv = dv[0]});
     for (int i = 0; i < strips * INNER_NODES; i++) {
         double area[3], arm[3];
         cross(du[i], dv[i], area);
-        set_scaled(area, weight * weights[i % INNER_NODES] * (v - in->base) / strips, area);
+        set_scaled(area, weight * gauss3.weights[i % INNER_NODES] * (v - in->base) / strips, area);
         subtract(points[i], in->flux.anchor, arm);
         add_scaled(in->flux.area, 1, area);
         in->flux.moment += dot(arm, area);

@@ -1,6 +1,6 @@
 /* Gauss-Legendre rules on [0, 1]. */
-#ifndef CORE_GAUSS_H
-#define CORE_GAUSS_H
+#ifndef COMMON_GAUSS_H
+#define COMMON_GAUSS_H
 
 enum { MAX_GAUSS_NODES = 8 };
 
