@@ -63,7 +63,8 @@ fuzz_occt_engine_la_SOURCES = \
     fuzz/occt_engine.c \
     fuzz/require.c \
     plugins/occt/iges_text.c \
-    plugins/occt/step_copy.c
+    plugins/occt/step_copy.c \
+    plugins/occt/step_units.c
 fuzz_occt_engine_la_LDFLAGS = $(FUZZ_PLUGIN_LDFLAGS)
 fuzz_occt_engine_la_LIBADD = common/libstep.la core/libabs.la
 EXTRA_fuzz_occt_engine_la_DEPENDENCIES = fuzz/occt.la
