@@ -27,6 +27,7 @@ include python/Makefile.am
 include bench/Makefile.am
 include tests/Makefile.am
 include fuzz/Makefile.am
+include plugins/h5/Makefile.am
 include plugins/graph/Makefile.am
 include plugins/metrics/Makefile.am
 include plugins/seq/Makefile.am

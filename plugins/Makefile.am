@@ -252,47 +252,6 @@ plugins_archive_engine_la_LIBADD = core/libabs.la $(ARCHIVE_LIBS)
 EXTRA_plugins_archive_engine_la_DEPENDENCIES = plugins/archive.la
 endif
 
-if HAVE_HDF5
-plugin_LTLIBRARIES += plugins/h5.la
-plugins_h5_la_SOURCES = plugins/h5/plugin.c
-plugins_h5_la_LDFLAGS = $(PLUGIN_LDFLAGS)
-plugins_h5_la_LIBADD = core/libabs.la
-
-plugin_LTLIBRARIES += plugins/h5.engine.la
-plugins_h5_engine_la_SOURCES = \
-    plugins/h5/codec.h \
-    plugins/h5/column.c \
-    plugins/h5/column.h \
-    plugins/h5/engine.c \
-    plugins/h5/engine.h \
-    plugins/h5/extras.h \
-    plugins/h5/extras_mesh.c \
-    plugins/h5/extras_read.c \
-    plugins/h5/extras_write.c \
-    plugins/h5/file.h \
-    plugins/h5/packed_read.c \
-    plugins/h5/packed_write.c \
-    plugins/h5/read.c \
-    plugins/h5/schema.h \
-    plugins/h5/schema_fields.c \
-    plugins/h5/schema_geometry.c \
-    plugins/h5/schema_mesh.c \
-    plugins/h5/schema_topology.c \
-    plugins/h5/store.c \
-    plugins/h5/store.h \
-    plugins/h5/store_read.c \
-    plugins/h5/store_write.c \
-    plugins/h5/tables.c \
-    plugins/h5/tree.h \
-    plugins/h5/tree_read.c \
-    plugins/h5/tree_write.c \
-    plugins/h5/write.c
-plugins_h5_engine_la_CPPFLAGS = $(AM_CPPFLAGS) $(HDF5_CFLAGS)
-plugins_h5_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
-plugins_h5_engine_la_LIBADD = core/libabs.la $(HDF5_LIBS)
-EXTRA_plugins_h5_engine_la_DEPENDENCIES = plugins/h5.la
-endif
-
 plugin_LTLIBRARIES += plugins/occt.la
 plugins_occt_la_SOURCES = \
     plugins/occt/iges_text.c \

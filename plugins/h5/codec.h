@@ -85,9 +85,9 @@ struct codec {
 
 /* `sections` are the open groups of a part; to be read, the mesh may be missing. NULL after a
  * failure. */
-codec *tree_writer(store *s, const hid_t sections[SECTION_COUNT]);
-codec *tree_reader(store *s, const hid_t sections[SECTION_COUNT]);
-codec *packed_writer(store *s, const hid_t sections[SECTION_COUNT]);
-codec *packed_reader(store *s, const hid_t sections[SECTION_COUNT]);
+codec *tree_writer(store *s, store_group *const sections[SECTION_COUNT]);
+codec *tree_reader(store *s, store_group *const sections[SECTION_COUNT]);
+codec *packed_writer(store *s, store_group *const sections[SECTION_COUNT]);
+codec *packed_reader(store *s, store_group *const sections[SECTION_COUNT]);
 
 #endif

@@ -3,73 +3,81 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A column that stays below this is written at once, without chunks. */
-enum { FLUSH_BYTES = 1 << 20 };
+enum {
+    FLUSH_BYTES = 1 << 20, /* a column that stays below this is written at once */
+    CHUNK_VALUES = 1 << 15,
+};
+
+static size_t row_bytes(const column *c)
+{
+    return (c->width ? c->width : 1) * size_in_memory(c->type);
+}
 
 static shape rows_of(const column *c, uint64_t rows)
 {
     return c->width ? MATRIX(rows, c->width) : VECTOR(rows);
 }
 
-static uint64_t row_count(const column *c)
+static uint64_t chunk_rows(const column *c)
 {
-    return c->width ? c->count / c->width : c->count;
+    return CHUNK_VALUES / (c->width ? c->width : 1) + 1;
 }
 
-static void create_growing(store *s, column *c)
+static void flush(store *s, column *c, uint64_t rows)
 {
-    const shape empty = rows_of(c, 0), most = rows_of(c, H5S_UNLIMITED);
-    const hid_t space = H5Screate_simple(empty.rank, empty.sizes, most.sizes);
-    const hid_t properties = store_chunked(s, rows_of(c, row_count(c)));
-    if (c->in_file == AS_TEXT)
-        H5Premove_filter(properties, H5Z_FILTER_ALL);
-    c->dataset = store_check(s, H5Dcreate2(c->parent, c->name, s->types[c->in_file], space,
-                                           H5P_DEFAULT, properties, H5P_DEFAULT));
-    store_close(s, properties);
-    store_close(s, space);
+    if (!s->failed && !c->dataset)
+        c->dataset =
+            s->writer->create_chunked(s, c->parent, c->name, c->type, rows_of(c, chunk_rows(c)));
+    store_write_chunks(s, c->dataset, c->type, rows_of(c, rows), chunk_rows(c), c->buffer);
+    c->used -= rows * row_bytes(c);
+    memmove(c->buffer, c->buffer + rows * row_bytes(c), c->used);
 }
 
-static void flush(store *s, column *c)
+/* Room for `count` more values; NULL if there is nothing to do. */
+static void *extend(store *s, column *c, size_t count)
 {
-    if (!s->failed && c->dataset <= 0)
-        create_growing(s, c);
-    const shape whole = rows_of(c, row_count(c)), added = rows_of(c, row_count(c) - c->flushed);
-    if (s->failed || c->buffer.count == 0 ||
-        store_check(s, H5Dset_extent(c->dataset, whole.sizes)) < 0)
-        return;
-    const hsize_t start[2] = {c->flushed, 0};
-    const hid_t in_file = H5Dget_space(c->dataset);
-    const hid_t in_memory = H5Screate_simple(added.rank, added.sizes, NULL);
-    H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start, NULL, added.sizes, NULL);
-    store_check(s, H5Dwrite(c->dataset, s->types[c->in_memory], in_memory, in_file, s->transfer,
-                            c->buffer.items));
-    store_close(s, in_memory);
-    store_close(s, in_file);
-    c->flushed = row_count(c);
-    c->buffer.count = 0;
+    if (c->used >= FLUSH_BYTES)
+        flush(s, c, c->used / row_bytes(c) / chunk_rows(c) * chunk_rows(c));
+    if (s->failed || count == 0)
+        return NULL;
+    const size_t bytes = count * size_in_memory(c->type);
+    if (bytes > c->capacity - c->used) {
+        const size_t capacity = 2 * c->used + bytes + 256;
+        char *buffer = store_allocated(s, realloc(c->buffer, capacity));
+        if (!buffer)
+            return NULL;
+        c->buffer = buffer;
+        c->capacity = capacity;
+    }
+    c->count += count;
+    c->used += bytes;
+    return c->buffer + c->used - bytes;
 }
 
 void column_append(store *s, column *c, const void *values, size_t count)
 {
-    if (s->failed || count == 0)
-        return;
-    if (c->value_size == 0)
-        c->value_size = H5Tget_size(s->types[c->in_memory]);
-    char *added = store_allocated(s, ABS_GROW(c->buffer, count * c->value_size));
+    void *added = extend(s, c, count);
     if (added && values)
-        memcpy(added, values, count * c->value_size);
-    c->count += count;
-    if (c->buffer.count >= FLUSH_BYTES)
-        flush(s, c);
+        memcpy(added, values, count * size_in_memory(c->type));
+    else if (added)
+        memset(added, 0, count * size_in_memory(c->type));
+}
+
+void column_append_numbers(store *s, column *c, const double *numbers, size_t count)
+{
+    void *added = extend(s, c, count);
+    if (added)
+        store_convert(c->type, numbers, count, added);
 }
 
 void column_close(store *s, column *c)
 {
-    if (c->dataset > 0)
-        flush(s, c);
-    else
-        store_write(s, c->parent, c->name, c->in_file, c->in_memory, rows_of(c, row_count(c)),
-                    c->buffer.items);
-    store_close(s, c->dataset);
-    free(c->buffer.items);
+    const uint64_t rows = c->used / row_bytes(c);
+    if (c->dataset) {
+        flush(s, c, rows);
+        s->writer->close_chunked(s, c->dataset);
+    } else {
+        store_write(s, c->parent, c->name, c->type, rows_of(c, rows), c->buffer);
+    }
+    free(c->buffer);
 }

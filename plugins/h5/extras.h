@@ -3,7 +3,7 @@
 #ifndef H5_EXTRAS_H
 #define H5_EXTRAS_H
 
-#include "store.h"
+#include "store_read.h"
 
 #define EXTRAS_GROUP "absconv"
 #define EXTRAS_VERSION "1"
@@ -19,10 +19,10 @@ typedef struct {
 } instance_plan;
 
 void write_model_extras(store *s, const abs_model *model);
-void write_part_extras(store *s, hid_t group, const abs_part *part, const instance_plan *plan,
-                       bool with_mesh);
+void write_part_extras(store *s, store_group *group, const abs_part *part,
+                       const instance_plan *plan, bool with_mesh);
 
-/* --- extras_mesh.c --- */
+/* --- extras_mesh.c: for reading --- */
 
 /* What is known of a part's meshes beyond their points and triangles. Any block may be empty. */
 typedef struct {
@@ -31,8 +31,7 @@ typedef struct {
     bool stale;
 } mesh_extras;
 
-void write_mesh_extras(store *s, hid_t group, const abs_part *part);
-void read_mesh_extras(store *s, hid_t group, mesh_extras *extras);
+void read_mesh_extras(store *s, store_group *group, mesh_extras *extras);
 void clear_mesh_extras(mesh_extras *extras);
 
 /* Completes the valid mesh of the part's next body, whose entities start at `first`. What the file
@@ -62,7 +61,7 @@ typedef struct {
 bool read_model_extras(store *s, abs_model *model);
 
 /* Sets the part's name and nodes, and loads the rest. `totals` are the part's entities. */
-void read_part_extras(store *s, hid_t group, const uint64_t totals[ABS_ENTITY_COUNT],
+void read_part_extras(store *s, store_group *group, const uint64_t totals[ABS_ENTITY_COUNT],
                       abs_part *part, part_extras *extras);
 void clear_part_extras(part_extras *extras);
 

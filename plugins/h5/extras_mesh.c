@@ -1,51 +1,10 @@
 /* What the ABS format does not keep of a mesh. Points count from the first of their instance. */
-#include "column.h"
 #include "extras.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { SHARED_POINTS, UV, POINT_COUNTS, METHODS, CHAIN_LENGTHS, CHAIN_POINTS, COLUMN_COUNT };
-
-static void append_mesh(store *s, column columns[COLUMN_COUNT], const abs_body *body, bool with_uv)
-{
-    const abs_mesh *mesh = &body->mesh;
-    for (uint32_t i = 0; i < mesh->points.count; i++) {
-        column_append(s, &columns[SHARED_POINTS], &mesh->points.items[i].shared, 1);
-        column_append(s, &columns[UV], mesh->points.items[i].uv, with_uv ? 2 : 0);
-    }
-    for (uint32_t i = 0; i < body->faces.count; i++) {
-        const abs_patch patch = mesh->patches.count ? mesh->patches.items[i] : (abs_patch){0};
-        column_append(s, &columns[POINT_COUNTS], &patch.points.count, 1);
-        column_append(s, &columns[METHODS], &(uint8_t){patch.method}, 1);
-    }
-    for (uint32_t i = 0; i < body->edges.count; i++) {
-        const abs_range chain = mesh->chains.count ? mesh->chains.items[i] : (abs_range){0, 0};
-        column_append(s, &columns[CHAIN_LENGTHS], &chain.count, 1);
-        if (chain.count > 0)
-            column_append(s, &columns[CHAIN_POINTS], mesh->chain_points.items + chain.first,
-                          chain.count);
-    }
-}
-
-void write_mesh_extras(store *s, hid_t group, const abs_part *part)
-{
-    column columns[COLUMN_COUNT] = {
-        column_of(group, "shared_points", AS_I32, 0), column_of(group, "point_uv", AS_F64, 2),
-        column_of(group, "point_counts", AS_I32, 0),  column_of(group, "mesh_methods", AS_U8, 0),
-        column_of(group, "chain_lengths", AS_I32, 0), column_of(group, "chain_points", AS_I32, 0)};
-    bool with_uv = false;
-    for (uint32_t i = 0; i < part->bodies.count; i++) {
-        const abs_mesh *mesh = &part->bodies.items[i]->mesh;
-        with_uv |= mesh->points.count > 0 && !isnan(mesh->points.items[0].uv[0]);
-    }
-    for (uint32_t i = 0; i < part->instances.count; i++)
-        append_mesh(s, columns, part->bodies.items[part->instances.items[i].body], with_uv);
-    for (int i = 0; i < COLUMN_COUNT; i++)
-        column_close(s, &columns[i]);
-}
-
-void read_mesh_extras(store *s, hid_t group, mesh_extras *extras)
+void read_mesh_extras(store *s, store_group *group, mesh_extras *extras)
 {
     store_read(s, group, "shared_points", AS_I64, &extras->shared_points);
     store_read(s, group, "point_uv", AS_F64, &extras->uv);

@@ -17,8 +17,8 @@ char *copy_text(store *s, const block *texts, size_t i)
 }
 
 /* With `count` SIZE_MAX, any number of values will do. */
-static void read_column(store *s, hid_t group, const char *name, stored_as type, size_t count,
-                        block *result)
+static void read_column(store *s, store_group *group, const char *name, stored_as type,
+                        size_t count, block *result)
 {
     if (!store_read(s, group, name, type, result))
         store_reject(s, group, name, "is missing");
@@ -26,7 +26,7 @@ static void read_column(store *s, hid_t group, const char *name, stored_as type,
         store_reject(s, group, name, "has the wrong number of values");
 }
 
-static void read_properties(store *s, hid_t group, abs_model *model)
+static void read_properties(store *s, store_group *group, abs_model *model)
 {
     block keys = {0}, values = {0};
     read_column(s, group, "property_keys", AS_TEXT, SIZE_MAX, &keys);
@@ -44,7 +44,7 @@ static void read_properties(store *s, hid_t group, abs_model *model)
     block_clear(&values);
 }
 
-static void read_warnings(store *s, hid_t group, abs_model *model)
+static void read_warnings(store *s, store_group *group, abs_model *model)
 {
     block warnings = {0};
     read_column(s, group, "warnings", AS_TEXT, SIZE_MAX, &warnings);
@@ -59,8 +59,8 @@ static void read_warnings(store *s, hid_t group, abs_model *model)
 
 bool read_model_extras(store *s, abs_model *model)
 {
-    const hid_t group = store_find_group(s, s->file, EXTRAS_GROUP);
-    if (group < 0)
+    store_group *group = store_find_group(s, s->root, EXTRAS_GROUP);
+    if (!group)
         return true; /* a part that was copied to another file still has its own */
     char version[16];
     store_read_label(s, group, "version", version, sizeof version);
@@ -86,9 +86,9 @@ uint32_t index_at(const block *indices, size_t i)
                                                 : (uint32_t)value;
 }
 
-static void read_nodes(store *s, hid_t parent, abs_part *part)
+static void read_nodes(store *s, store_group *parent, abs_part *part)
 {
-    const hid_t group = store_open_group(s, parent, "nodes");
+    store_group *group = store_open_group(s, parent, "nodes");
     block parents = {0}, products = {0}, occurrences = {0}, placements = {0};
     read_column(s, group, "parent", AS_I64, SIZE_MAX, &parents);
     read_column(s, group, "product", AS_TEXT, parents.count, &products);
@@ -110,9 +110,9 @@ static void read_nodes(store *s, hid_t parent, abs_part *part)
     store_close(s, group);
 }
 
-static void read_instances(store *s, hid_t parent, part_extras *extras)
+static void read_instances(store *s, store_group *parent, part_extras *extras)
 {
-    hid_t group = store_open_group(s, parent, "instances");
+    store_group *group = store_open_group(s, parent, "instances");
     read_column(s, group, "body", AS_I64, SIZE_MAX, &extras->bodies);
     const size_t count = extras->instance_count = extras->bodies.count;
     read_column(s, group, "node", AS_I64, count, &extras->nodes);
@@ -139,7 +139,7 @@ static bool instances_fit(const part_extras *extras, const uint64_t totals[ABS_E
     return memcmp(sums, totals, sizeof sums) == 0;
 }
 
-static void read_attribute(store *s, hid_t group, uint64_t rows, stored_attribute *attribute)
+static void read_attribute(store *s, store_group *group, uint64_t rows, stored_attribute *attribute)
 {
     const block *values = &attribute->values;
     read_column(s, group, attribute->name, AS_COUNT, SIZE_MAX, &attribute->values);
@@ -149,10 +149,10 @@ static void read_attribute(store *s, hid_t group, uint64_t rows, stored_attribut
     attribute->width = (uint32_t)width;
 }
 
-static void read_attributes(store *s, hid_t parent, abs_entity entity, uint64_t rows,
+static void read_attributes(store *s, store_group *parent, abs_entity entity, uint64_t rows,
                             part_extras *extras)
 {
-    const hid_t group = store_find_group(s, parent, abs_entity_plural(entity));
+    store_group *group = store_find_group(s, parent, abs_entity_plural(entity));
     abs_strings names = {0};
     store_list(s, group, &names);
     if (names.count > MAX_NAMED_VALUES)
@@ -169,7 +169,7 @@ static void read_attributes(store *s, hid_t parent, abs_entity entity, uint64_t 
     store_close(s, group);
 }
 
-static void read_rescaling(store *s, hid_t group, abs_part *part)
+static void read_rescaling(store *s, store_group *group, abs_part *part)
 {
     block numbers = {0};
     if (store_read(s, group, "rescaling", AS_F64, &numbers) && !s->failed) {
@@ -181,11 +181,11 @@ static void read_rescaling(store *s, hid_t group, abs_part *part)
     block_clear(&numbers);
 }
 
-void read_part_extras(store *s, hid_t group, const uint64_t totals[ABS_ENTITY_COUNT],
+void read_part_extras(store *s, store_group *group, const uint64_t totals[ABS_ENTITY_COUNT],
                       abs_part *part, part_extras *extras)
 {
-    const hid_t own = store_find_group(s, group, EXTRAS_GROUP);
-    if (own < 0)
+    store_group *own = store_find_group(s, group, EXTRAS_GROUP);
+    if (!own)
         return;
     block name = {0};
     read_column(s, own, "name", AS_TEXT, 1, &name);

@@ -1,6 +1,7 @@
 #include "column.h"
 #include "extras.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,7 +17,7 @@ static void append_text(store *s, column *c, const char *text)
     column_append(s, c, &text, 1);
 }
 
-static void close_all(store *s, column *columns, size_t count, hid_t group)
+static void close_all(store *s, column *columns, size_t count, store_group *group)
 {
     for (size_t i = 0; i < count; i++)
         column_close(s, &columns[i]);
@@ -25,7 +26,7 @@ static void close_all(store *s, column *columns, size_t count, hid_t group)
 
 void write_model_extras(store *s, const abs_model *model)
 {
-    const hid_t group = store_create_group(s, s->file, EXTRAS_GROUP);
+    store_group *group = store_create_group(s, s->root, EXTRAS_GROUP);
     column columns[] = {column_of(group, "property_keys", AS_TEXT, 0),
                         column_of(group, "property_values", AS_TEXT, 0),
                         column_of(group, "warnings", AS_TEXT, 0)};
@@ -39,9 +40,9 @@ void write_model_extras(store *s, const abs_model *model)
     close_all(s, columns, ABS_COUNT_OF(columns), group);
 }
 
-static void write_nodes(store *s, hid_t parent, const abs_part *part)
+static void write_nodes(store *s, store_group *parent, const abs_part *part)
 {
-    const hid_t group = store_create_group(s, parent, "nodes");
+    store_group *group = store_create_group(s, parent, "nodes");
     column columns[] = {
         column_of(group, "parent", AS_I64, 0), column_of(group, "product", AS_TEXT, 0),
         column_of(group, "occurrence", AS_TEXT, 0), column_of(group, "placement", AS_F64, 12)};
@@ -60,9 +61,10 @@ static const abs_body *body_of(const abs_part *part, uint32_t instance)
     return part->bodies.items[part->instances.items[instance].body];
 }
 
-static void write_instances(store *s, hid_t parent, const abs_part *part, const instance_plan *plan)
+static void write_instances(store *s, store_group *parent, const abs_part *part,
+                            const instance_plan *plan)
 {
-    const hid_t group = store_create_group(s, parent, "instances");
+    store_group *group = store_create_group(s, parent, "instances");
     column columns[] = {column_of(group, "body", AS_I64, 0), column_of(group, "node", AS_I64, 0),
                         column_of(group, "color", AS_U8, 4),
                         column_of(group, "transform", AS_F64, 12),
@@ -80,9 +82,10 @@ static void write_instances(store *s, hid_t parent, const abs_part *part, const 
     close_all(s, columns, ABS_COUNT_OF(columns), group);
 }
 
-static void write_bodies(store *s, hid_t parent, const abs_part *part, const instance_plan *plan)
+static void write_bodies(store *s, store_group *parent, const abs_part *part,
+                         const instance_plan *plan)
 {
-    const hid_t group = store_create_group(s, parent, "bodies");
+    store_group *group = store_create_group(s, parent, "bodies");
     column columns[] = {column_of(group, "name", AS_TEXT, 0),
                         column_of(group, "frame", AS_F64, 12)};
     for (uint32_t i = 0; i < plan->first_instances.count; i++) {
@@ -97,7 +100,8 @@ static void write_bodies(store *s, hid_t parent, const abs_part *part, const ins
 }
 
 /* Bodies that lack the attribute get zeros. */
-static void write_attribute(store *s, hid_t group, const abs_part *part, const abs_attribute *of)
+static void write_attribute(store *s, store_group *group, const abs_part *part,
+                            const abs_attribute *of)
 {
     static const stored_as types[ABS_VALUE_TYPE_COUNT] = {AS_U8, AS_I64, AS_F64, AS_TEXT};
     if (!*of->name || strchr(of->name, '/') || strcmp(of->name, ".") == 0)
@@ -131,23 +135,64 @@ static const abs_attribute *next_attribute(store *s, const abs_part *part, abs_e
     return s->failed ? NULL : next;
 }
 
-static void write_attributes(store *s, hid_t parent, const abs_part *part, abs_entity entity)
+static void write_attributes(store *s, store_group *parent, const abs_part *part, abs_entity entity)
 {
     const abs_attribute *attribute = next_attribute(s, part, entity, NULL);
-    const hid_t group = attribute ? store_create_group(s, parent, abs_entity_plural(entity)) : -1;
+    store_group *group =
+        attribute ? store_create_group(s, parent, abs_entity_plural(entity)) : NULL;
     for (; attribute; attribute = next_attribute(s, part, entity, attribute))
         write_attribute(s, group, part, attribute);
     store_close(s, group);
 }
 
-void write_part_extras(store *s, hid_t group, const abs_part *part, const instance_plan *plan,
-                       bool with_mesh)
+enum { SHARED_POINTS, UV, POINT_COUNTS, METHODS, CHAIN_LENGTHS, CHAIN_POINTS, COLUMN_COUNT };
+
+static void append_mesh(store *s, column columns[COLUMN_COUNT], const abs_body *body, bool with_uv)
 {
-    const hid_t extras = store_create_group(s, group, EXTRAS_GROUP);
+    const abs_mesh *mesh = &body->mesh;
+    for (uint32_t i = 0; i < mesh->points.count; i++) {
+        column_append(s, &columns[SHARED_POINTS], &mesh->points.items[i].shared, 1);
+        column_append(s, &columns[UV], mesh->points.items[i].uv, with_uv ? 2 : 0);
+    }
+    for (uint32_t i = 0; i < body->faces.count; i++) {
+        const abs_patch patch = mesh->patches.count ? mesh->patches.items[i] : (abs_patch){0};
+        column_append(s, &columns[POINT_COUNTS], &patch.points.count, 1);
+        column_append(s, &columns[METHODS], &(uint8_t){patch.method}, 1);
+    }
+    for (uint32_t i = 0; i < body->edges.count; i++) {
+        const abs_range chain = mesh->chains.count ? mesh->chains.items[i] : (abs_range){0, 0};
+        column_append(s, &columns[CHAIN_LENGTHS], &chain.count, 1);
+        if (chain.count > 0)
+            column_append(s, &columns[CHAIN_POINTS], mesh->chain_points.items + chain.first,
+                          chain.count);
+    }
+}
+
+static void write_mesh_extras(store *s, store_group *group, const abs_part *part)
+{
+    column columns[COLUMN_COUNT] = {
+        column_of(group, "shared_points", AS_I32, 0), column_of(group, "point_uv", AS_F64, 2),
+        column_of(group, "point_counts", AS_I32, 0),  column_of(group, "mesh_methods", AS_U8, 0),
+        column_of(group, "chain_lengths", AS_I32, 0), column_of(group, "chain_points", AS_I32, 0)};
+    bool with_uv = false;
+    for (uint32_t i = 0; i < part->bodies.count; i++) {
+        const abs_mesh *mesh = &part->bodies.items[i]->mesh;
+        with_uv |= mesh->points.count > 0 && !isnan(mesh->points.items[0].uv[0]);
+    }
+    for (uint32_t i = 0; i < part->instances.count; i++)
+        append_mesh(s, columns, part->bodies.items[part->instances.items[i].body], with_uv);
+    for (int i = 0; i < COLUMN_COUNT; i++)
+        column_close(s, &columns[i]);
+}
+
+void write_part_extras(store *s, store_group *group, const abs_part *part,
+                       const instance_plan *plan, bool with_mesh)
+{
+    store_group *extras = store_create_group(s, group, EXTRAS_GROUP);
     const char *name = part->name ? part->name : "";
-    store_write(s, extras, "name", AS_TEXT, AS_TEXT, SCALAR, &name);
+    store_write(s, extras, "name", AS_TEXT, SCALAR, &name);
     if (abs_part_is_rescaled(part))
-        store_write(s, extras, "rescaling", AS_F64, AS_F64, VECTOR(4), &part->rescaling);
+        store_write(s, extras, "rescaling", AS_F64, VECTOR(4), &part->rescaling);
     write_nodes(s, extras, part);
     write_instances(s, extras, part, plan);
     write_bodies(s, extras, part, plan);

@@ -1,5 +1,6 @@
 /* Reads layout 3.0. */
 #include "codec.h"
+#include "store_read.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -132,7 +133,7 @@ static void close_reader(codec *c)
     free(r);
 }
 
-static void load_table(reader *r, hid_t section, table_id table)
+static void load_table(reader *r, store_group *section, table_id table)
 {
     store *s = r->base.store;
     const table_description *of = &tables[table];
@@ -152,7 +153,7 @@ static void load_table(reader *r, hid_t section, table_id table)
     r->base.counts[table] = count > 0 && !s->failed ? count - 1 : 0;
 }
 
-codec *packed_reader(store *s, const hid_t sections[SECTION_COUNT])
+codec *packed_reader(store *s, store_group *const sections[SECTION_COUNT])
 {
     reader *r = store_allocated(s, calloc(1, sizeof *r));
     if (!r)

@@ -12,7 +12,7 @@ typedef struct {
 
 static void put(writer *w, double value)
 {
-    column_append(w->base.store, &w->data[w->table], &value, 1);
+    column_append_numbers(w->base.store, &w->data[w->table], &value, 1);
 }
 
 static void mark_offset(writer *w, table_id table)
@@ -57,7 +57,7 @@ static bool write_field(codec *c, field *f)
     if (f->extent == GRID)
         put_transposed(w, f);
     else
-        column_append(c->store, &w->data[w->table], f->values, f->count);
+        column_append_numbers(c->store, &w->data[w->table], f->values, f->count);
     return true;
 }
 
@@ -78,7 +78,7 @@ static void close_writer(codec *c)
     free(w);
 }
 
-codec *packed_writer(store *s, const hid_t sections[SECTION_COUNT])
+codec *packed_writer(store *s, store_group *const sections[SECTION_COUNT])
 {
     writer *w = store_allocated(s, calloc(1, sizeof *w));
     if (!w)
@@ -92,9 +92,9 @@ codec *packed_writer(store *s, const hid_t sections[SECTION_COUNT])
                       .close = close_writer};
     for (table_id table = 0; table < TABLE_COUNT; table++) {
         const table_description *of = &tables[table];
-        const hid_t parent = sections[of->section];
-        w->data[table] = (column){parent, of->name, of->packed_as, .in_memory = AS_F64};
-        w->offsets[table] = (column){parent, of->index_name, AS_I64, .in_memory = AS_I64};
+        store_group *parent = sections[of->section];
+        w->data[table] = column_of(parent, of->name, of->packed_as, 0);
+        w->offsets[table] = column_of(parent, of->index_name, AS_I64, 0);
     }
     return &w->base;
 }

@@ -1,5 +1,7 @@
-/* The ABS HDF5 format. Probing and help need only this file. */
+/* The ABS HDF5 format. */
 #include "engine.h"
+#include "file.h"
+#include "store_write.h"
 
 #include <string.h>
 
@@ -23,8 +25,14 @@ static abs_status read_file(abs_job *job, const abs_input *input, abs_model *mod
 
 static abs_status write_file(abs_job *job, const abs_model *model, abs_output *output)
 {
-    const h5_engine *engine = abs_job_engine(job);
-    return engine ? engine->write(job, model, output) : ABS_FAILED;
+    const char *path = abs_output_path(job, output);
+    const h5_engine *engine = path ? abs_job_engine(job) : NULL;
+    store *s = engine ? engine->create(job, path) : NULL;
+    if (!s)
+        return ABS_FAILED;
+    s->compression = abs_job_flag(job, "compress") ? (int)abs_job_integer(job, "level") : 0;
+    write_model(s, model);
+    return s->writer->finish(s);
 }
 
 static unsigned wants(const abs_job *job)

@@ -141,7 +141,7 @@ static void read_instances(part_reader *r)
     free(r->known_bodies);
 }
 
-static void read_points(part_reader *r, hid_t geometry)
+static void read_points(part_reader *r, store_group *geometry)
 {
     store *s = r->store;
     block bounds = {0};
@@ -154,7 +154,7 @@ static void read_points(part_reader *r, hid_t geometry)
         store_reject(s, geometry, "vertices", "is missing, or does not have three columns");
 }
 
-static void read_records(part_reader *r, hid_t group, bool with_extras)
+static void read_records(part_reader *r, store_group *group, bool with_extras)
 {
     store *s = r->store;
     const uint64_t *counts = r->records.codec->counts;
@@ -175,7 +175,7 @@ static void read_records(part_reader *r, hid_t group, bool with_extras)
     }
 }
 
-static void warn_of_strangers(store *s, hid_t group, const char *path, const char *known)
+static void warn_of_strangers(store *s, store_group *group, const char *path, const char *known)
 {
     abs_strings names = {0};
     store_list(s, group, &names);
@@ -191,14 +191,14 @@ static void warn_of_strangers(store *s, hid_t group, const char *path, const cha
     abs_strings_clear(&names);
 }
 
-static void read_part(part_reader *r, hid_t group, bool packed, bool with_extras)
+static void read_part(part_reader *r, store_group *group, bool packed, bool with_extras)
 {
     store *s = r->store;
-    hid_t sections[SECTION_COUNT];
+    store_group *sections[SECTION_COUNT];
     for (section_id i = 0; i < SECTION_COUNT; i++)
         sections[i] = i != SECTION_MESH              ? store_open_group(s, group, section_names[i])
                       : abs_job_flag(s->job, "mesh") ? store_find_group(s, group, section_names[i])
-                                                     : H5I_INVALID_HID;
+                                                     : NULL;
     warn_of_strangers(s, group, "/parts/*", "/geometry/topology/mesh/" EXTRAS_GROUP "/");
     read_points(r, sections[SECTION_GEOMETRY]);
     r->records.codec = packed ? packed_reader(s, sections) : tree_reader(s, sections);
@@ -226,10 +226,10 @@ static void drop_empty_meshes(abs_model *model)
 }
 
 /* Returns whether the layout is the packed one. */
-static bool read_version(store *s, hid_t parts)
+static bool read_version(store *s, store_group *parts)
 {
     char version[16] = "";
-    if (parts < 0)
+    if (!parts)
         store_fail(s, "is an HDF5 file, but not in the ABS format: it has no group /parts");
     store_read_label(s, parts, "version", version, sizeof version);
     if (!*version)
@@ -241,15 +241,15 @@ static bool read_version(store *s, hid_t parts)
 
 void read_model(store *s, abs_model *model)
 {
-    const hid_t parts = store_find_group(s, s->file, "parts");
+    store_group *parts = store_find_group(s, s->root, "parts");
     const bool packed = read_version(s, parts);
     const bool with_extras = abs_job_flag(s->job, "extras") && read_model_extras(s, model);
     abs_strings names = {0};
-    warn_of_strangers(s, s->file, "", "/parts/" EXTRAS_GROUP "/");
+    warn_of_strangers(s, s->root, "", "/parts/" EXTRAS_GROUP "/");
     store_list(s, parts, &names);
     for (uint32_t i = 0; i < names.count && !s->failed; i++) {
         part_reader r = {.store = s, .name = names.items[i]};
-        const hid_t group = store_open_group(s, parts, r.name);
+        store_group *group = store_open_group(s, parts, r.name);
         r.part = store_allocated(s, abs_model_add_part(model, NULL));
         if (r.part && !s->failed)
             read_part(&r, group, packed, with_extras);

@@ -1,104 +1,73 @@
-/* Layout 2.0 is nearly all headers, so they are as small as HDF5 1.8 can read. They carry no time
- * stamps, so that the same model gives the same bytes. */
-#include "store.h"
+#include "store_write.h"
+
+#include <string.h>
 
 enum {
-    MAX_COMPACT_BYTES = 8192,    /* such data lies within the dataset's header */
+    MAX_COMPACT_BYTES = 65000,   /* a message in a header has less than 64 KiB */
     MIN_COMPRESSED_BYTES = 2048, /* less does not pay for the index of its chunks */
-    CHUNK_BYTES = 1 << 18,
-    MAX_COMPACT_LINKS = 32,
+    MAX_CHUNK_BYTES = 1 << 20,   /* what the library's cache of chunks holds by default */
 };
 
-hid_t store_check(store *s, hid_t result)
+void store_write_chunks(store *s, store_dataset *dataset, stored_as type, shape dimensions,
+                        uint64_t chunk_rows, const void *values)
 {
-    if (result < 0)
-        store_fail(s, "%s", s->library_error);
-    return result;
-}
-
-static hid_t dataset_properties(H5D_layout_t layout)
-{
-    const hid_t properties = H5Pcreate(H5P_DATASET_CREATE);
-    H5Pset_layout(properties, layout);
-    H5Pset_obj_track_times(properties, false);
-    H5Pset_dset_no_attrs_hint(properties, true);
-    return properties;
-}
-
-hid_t store_group_properties(unsigned links, unsigned name_length)
-{
-    const hid_t properties = H5Pcreate(H5P_GROUP_CREATE);
-    H5Pset_obj_track_times(properties, false);
-    H5Pset_link_phase_change(properties, MAX_COMPACT_LINKS, MAX_COMPACT_LINKS / 2);
-    H5Pset_est_link_info(properties, links, name_length);
-    return properties;
-}
-
-void store_create(store *s, const char *path)
-{
-    const hid_t creation = H5Pcreate(H5P_FILE_CREATE), access = store_file_access();
-    H5Pset_obj_track_times(creation, false);
-    H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
-    s->file = store_check(s, H5Fcreate(path, H5F_ACC_TRUNC, creation, access));
-    store_close(s, creation);
-    store_close(s, access);
-    s->compact = dataset_properties(H5D_COMPACT);
-    s->contiguous = dataset_properties(H5D_CONTIGUOUS);
-    s->group_properties = store_group_properties(4, 8);
-}
-
-hid_t store_create_group(store *s, hid_t parent, const char *name)
-{
-    if (s->failed)
-        return H5I_INVALID_HID;
-    return store_check(s, H5Gcreate2(parent, name, H5P_DEFAULT, s->group_properties, H5P_DEFAULT));
-}
-
-hid_t store_chunked(const store *s, shape chunk)
-{
-    const hid_t properties = dataset_properties(H5D_CHUNKED);
-    const hsize_t rows = chunk.sizes[0];
-    chunk.sizes[0] = 1;
-    const hsize_t most = CHUNK_BYTES / sizeof(double) / shape_size(chunk) + 1;
-    chunk.sizes[0] = rows < most ? rows : most;
-    H5Pset_chunk(properties, chunk.rank, chunk.sizes);
-    if (s->compression) {
-        H5Pset_shuffle(properties);
-        H5Pset_deflate(properties, (unsigned)s->compression);
+    const size_t row_bytes = row_size(dimensions) * size_in_memory(type);
+    for (uint64_t row = 0; row < dimensions.sizes[0] && !s->failed; row += chunk_rows) {
+        const uint64_t left = dimensions.sizes[0] - row;
+        s->writer->write_chunk(s, dataset, left < chunk_rows ? left : chunk_rows,
+                               (const char *)values + row * row_bytes);
     }
-    return properties;
 }
 
-void store_write(store *s, hid_t parent, const char *name, stored_as in_file, stored_as in_memory,
-                 shape dimensions, const void *values)
+void store_write(store *s, store_group *parent, const char *name, stored_as type, shape dimensions,
+                 const void *values)
 {
     if (s->failed)
         return;
-    const size_t count = shape_size(dimensions), bytes = count * H5Tget_size(s->types[in_file]);
-    const bool compressed = s->compression && bytes >= MIN_COMPRESSED_BYTES && in_file != AS_TEXT;
-    const hid_t plain = bytes > 0 && bytes <= MAX_COMPACT_BYTES ? s->compact : s->contiguous;
-    const hid_t properties = compressed ? store_chunked(s, dimensions) : plain;
-    const hid_t space = H5Screate_simple(dimensions.rank, dimensions.sizes, NULL);
-    const hid_t dataset = store_check(s, H5Dcreate2(parent, name, s->types[in_file], space,
-                                                    H5P_DEFAULT, properties, H5P_DEFAULT));
-    if (dataset >= 0 && count > 0)
-        store_check(s,
-                    H5Dwrite(dataset, s->types[in_memory], H5S_ALL, H5S_ALL, s->transfer, values));
-    store_close(s, dataset);
-    store_close(s, space);
-    if (compressed)
-        store_close(s, properties);
+    const size_t bytes = shape_size(dimensions) * size_in_file(type);
+    if (bytes < (store_compresses(s, type) ? MIN_COMPRESSED_BYTES : MAX_COMPACT_BYTES)) {
+        s->writer->write_compact(s, parent, name, type, dimensions, values);
+        return;
+    }
+    /* Equal chunks, as the last one takes its full size in the file. */
+    const uint64_t chunks = (bytes + MAX_CHUNK_BYTES - 1) / MAX_CHUNK_BYTES;
+    shape chunk = dimensions;
+    chunk.sizes[0] = (dimensions.sizes[0] + chunks - 1) / chunks;
+    store_dataset *dataset = s->writer->create_chunked(s, parent, name, type, chunk);
+    if (!dataset)
+        return;
+    store_write_chunks(s, dataset, type, dimensions, chunk.sizes[0], values);
+    s->writer->close_chunked(s, dataset);
 }
 
-void store_write_label(store *s, hid_t object, const char *name, const char *text)
+static size_t convert_face_uses(const double *numbers, size_t count, char *values)
 {
-    if (s->failed)
-        return;
-    const hid_t space = H5Screate(H5S_SCALAR), type = s->types[AS_TEXT];
-    const hid_t label =
-        store_check(s, H5Acreate2(object, name, type, space, H5P_DEFAULT, H5P_DEFAULT));
-    if (label >= 0)
-        store_check(s, H5Awrite(label, type, &text));
-    store_close(s, label);
-    store_close(s, space);
+    const size_t size = size_in_memory(AS_FACE_USE);
+    for (size_t i = 0; i < count / 2; i++) {
+        const int64_t face = (int64_t)numbers[2 * i];
+        memcpy(values + size * i, &face, sizeof face);
+        values[size * i + sizeof face] = (char)numbers[2 * i + 1];
+    }
+    return count / 2 * size;
+}
+
+#define CONVERT(type)                                                                              \
+    for (size_t i = 0; i < count; i++)                                                             \
+    ((type *)values)[i] = (type)numbers[i] /* NOLINT(bugprone-macro-parentheses) */
+
+size_t store_convert(stored_as type, const double *numbers, size_t count, void *values)
+{
+    if (type == AS_FACE_USE)
+        return convert_face_uses(numbers, count, values);
+    if (type == AS_F64)
+        CONVERT(double);
+    else if (type == AS_F32)
+        CONVERT(float);
+    else if (type == AS_I64)
+        CONVERT(int64_t);
+    else if (type == AS_I32)
+        CONVERT(int32_t);
+    else
+        CONVERT(uint8_t);
+    return count * size_in_memory(type);
 }

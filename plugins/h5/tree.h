@@ -8,10 +8,10 @@
 
 typedef struct {
     codec base;
-    hid_t lists[TABLE_COUNT]; /* the groups that hold the records */
+    store_group *lists[TABLE_COUNT]; /* the groups that hold the records */
 
     /* A surface, its offsets, the last one's swept curve or weights. */
-    hid_t open[ABS_MAX_OFFSET_DEPTH + 3];
+    store_group *open[ABS_MAX_OFFSET_DEPTH + 3];
     int depth;
 } tree;
 
@@ -22,7 +22,7 @@ static inline void name_entry(entry_name name, uint64_t index)
     snprintf(name, sizeof(entry_name), "%03" PRIu64, index);
 }
 
-static inline hid_t tree_top(const tree *t)
+static inline store_group *tree_top(const tree *t)
 {
     return t->open[t->depth - 1];
 }

@@ -1,4 +1,5 @@
 /* Reads layout 2.0. */
+#include "store_read.h"
 #include "tree.h"
 
 #include <stdlib.h>
@@ -11,7 +12,7 @@ typedef struct {
 } reader;
 
 /* Entries are "007", but the rows of weights are "7". */
-static const char *entry_in(store *s, hid_t group, uint64_t index, entry_name name)
+static const char *entry_in(store *s, store_group *group, uint64_t index, entry_name name)
 {
     name_entry(name, index);
     if (index < 100 && !store_has(s, group, name))
@@ -25,8 +26,8 @@ static void begin_record(codec *c, table_id table, uint64_t index)
     entry_name name;
     entry_in(c->store, t->lists[table], index, name);
     /* Published files leave out the meshes that failed. */
-    const hid_t group = store_find_group(c->store, t->lists[table], name);
-    if (group < 0 && tables[table].section != SECTION_MESH)
+    store_group *group = store_find_group(c->store, t->lists[table], name);
+    if (!group && tables[table].section != SECTION_MESH)
         store_fail(c->store, "is damaged: entry %" PRIu64 " of %s/%s is missing", index,
                    section_names[tables[table].section], tables[table].name);
     t->open[t->depth++] = group;
@@ -35,7 +36,7 @@ static void begin_record(codec *c, table_id table, uint64_t index)
 static void begin_group(codec *c, const char *name)
 {
     tree *t = (tree *)c;
-    const hid_t group = store_open_group(c->store, tree_top(t), name);
+    store_group *group = store_open_group(c->store, tree_top(t), name);
     t->open[t->depth++] = group;
 }
 
@@ -44,7 +45,7 @@ static void reject(codec *c, const char *name, const char *problem)
     store_reject(c->store, tree_top((tree *)c), name, problem);
 }
 
-static void read_rows(reader *r, hid_t group, field *f)
+static void read_rows(reader *r, store_group *group, field *f)
 {
     store *s = r->tree.base.store;
     const uint64_t rows = store_count_links(s, group);
@@ -65,9 +66,9 @@ static void read_rows(reader *r, hid_t group, field *f)
 static bool read_field(codec *c, field *f)
 {
     reader *r = (reader *)c;
-    const hid_t parent = tree_top(&r->tree);
-    const hid_t rows = f->extent == GRID ? store_find_group(c->store, parent, f->name) : -1;
-    if (rows >= 0) {
+    store_group *parent = tree_top(&r->tree);
+    store_group *rows = f->extent == GRID ? store_find_group(c->store, parent, f->name) : NULL;
+    if (rows) {
         read_rows(r, rows, f);
         store_close(c->store, rows);
         return !c->store->failed;
@@ -101,16 +102,16 @@ static void close_reader(codec *c)
 }
 
 /* In place of an empty list, some files have an empty dataset. */
-static hid_t open_list(reader *r, hid_t section, const char *name)
+static store_group *open_list(reader *r, store_group *section, const char *name)
 {
     store *s = r->tree.base.store;
-    const hid_t list = store_find_group(s, section, name);
-    if (list < 0 && (!store_read(s, section, name, AS_F64, &r->values) || r->values.count > 0))
+    store_group *list = store_find_group(s, section, name);
+    if (!list && (!store_read(s, section, name, AS_F64, &r->values) || r->values.count > 0))
         store_reject(s, section, name, "is missing, or is not a group");
     return list;
 }
 
-codec *tree_reader(store *s, const hid_t sections[SECTION_COUNT])
+codec *tree_reader(store *s, store_group *const sections[SECTION_COUNT])
 {
     reader *r = store_allocated(s, calloc(1, sizeof *r));
     if (!r)

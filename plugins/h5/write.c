@@ -111,15 +111,15 @@ static void write_instance(part_writer *w, uint32_t i)
     }
 }
 
-static void write_sections(part_writer *w, hid_t group)
+static void write_sections(part_writer *w, store_group *group)
 {
     store *s = w->store;
-    hid_t sections[SECTION_COUNT];
+    store_group *sections[SECTION_COUNT];
     for (section_id i = 0; i < SECTION_COUNT; i++)
         sections[i] = store_create_group(s, group, section_names[i]);
-    const hid_t geometry = sections[SECTION_GEOMETRY];
-    store_write(s, geometry, "bbox", AS_F64, AS_F64, MATRIX(2, 3), w->part->bounds);
-    w->vertices = (column){geometry, "vertices", AS_F64, AS_F64, .width = 3};
+    store_group *geometry = sections[SECTION_GEOMETRY];
+    store_write(s, geometry, "bbox", AS_F64, MATRIX(2, 3), w->part->bounds);
+    w->vertices = column_of(geometry, "vertices", AS_F64, 3);
     w->records.codec = w->packed ? packed_writer(s, sections) : tree_writer(s, sections);
     for (uint32_t i = 0; i < w->part->instances.count && !s->failed; i++)
         write_instance(w, i);
@@ -130,7 +130,8 @@ static void write_sections(part_writer *w, hid_t group)
         store_close(s, sections[i]);
 }
 
-static void write_part(store *s, hid_t group, const abs_part *part, bool packed, bool with_mesh)
+static void write_part(store *s, store_group *group, const abs_part *part, bool packed,
+                       bool with_mesh)
 {
     part_writer w = {.store = s, .part = part, .packed = packed, .records.with_mesh = with_mesh};
     plan_instances(&w);
@@ -151,12 +152,12 @@ void write_model(store *s, const abs_model *model)
 {
     const bool packed = abs_job_integer(s->job, "version") == 3;
     const bool with_mesh = abs_job_flag(s->job, "mesh");
-    const hid_t parts = store_create_group(s, s->file, "parts");
+    store_group *parts = store_create_group(s, s->root, "parts");
     store_write_label(s, parts, "version", packed ? "3.0" : "2.0");
     for (uint32_t i = 0; i < model->parts.count && !s->failed; i++) {
         char name[24];
         snprintf(name, sizeof name, "part_%03" PRIu32, i + 1);
-        const hid_t group = store_create_group(s, parts, name);
+        store_group *group = store_create_group(s, parts, name);
         write_part(s, group, model->parts.items[i], packed, with_mesh);
         store_close(s, group);
     }

@@ -1,4 +1,5 @@
-#include "store.h"
+#include "../store_read.h"
+#include "library.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -34,101 +35,103 @@ static void *allocate_text(size_t size, void *user)
     return store_spend(user, size) ? malloc(size) : NULL;
 }
 
-void store_open(store *s, const abs_input *input)
+void library_open(store *s, const abs_input *input)
 {
     const char *path = abs_input_path(input);
-    const hid_t access = store_file_access();
-    s->file_size = abs_input_size(input);
+    const hid_t access = library_file_access();
+    library_of(s)->file_size = abs_input_size(input);
     if (!path) {
         H5Pset_fapl_core(access, 1 << 16, false);
-        H5Pset_file_image(access, (void *)abs_input_data(input), s->file_size);
+        H5Pset_file_image(access, (void *)abs_input_data(input), library_of(s)->file_size);
     }
     /* An image needs a name too, and one that no file has. */
-    s->file = H5Fopen(path ? path : "/dev/null/image", H5F_ACC_RDONLY, access);
-    if (s->file < 0 && (strstr(s->library_error, "truncated") || s->file_size < SUPERBLOCK_SIZE))
+    s->root = library_group(s, H5Fopen(path ? path : "/dev/null/image", H5F_ACC_RDONLY, access));
+    if (!s->root &&
+        (strstr(library_of(s)->error, "truncated") || library_of(s)->file_size < SUPERBLOCK_SIZE))
         store_fail(s, "is truncated: it is shorter than its HDF5 header says");
-    else if (s->file < 0)
-        store_fail(s, "is a damaged HDF5 file: %s", s->library_error);
-    store_close(s, access);
+    else if (!s->root)
+        store_fail(s, "is a damaged HDF5 file: %s", library_of(s)->error);
+    library_close(s, access);
 
-    s->budget = abs_job_size_limit(s->job);
-    s->link_access = H5Pcreate(H5P_LINK_ACCESS);
-    H5Pset_elink_cb(s->link_access, refuse_external_link, s);
-    H5Pset_vlen_mem_manager(s->transfer, allocate_text, s, NULL, NULL);
+    library_of(s)->budget = abs_job_size_limit(s->job);
+    library_of(s)->link_access = H5Pcreate(H5P_LINK_ACCESS);
+    H5Pset_elink_cb(library_of(s)->link_access, refuse_external_link, s);
+    H5Pset_vlen_mem_manager(library_of(s)->transfer, allocate_text, s, NULL, NULL);
 }
 
 bool store_spend(store *s, uint64_t bytes)
 {
     if (s->failed)
         return false;
-    const uint64_t spent = abs_job_size_limit(s->job) - s->budget;
-    if (bytes > s->budget) {
+    const uint64_t spent = abs_job_size_limit(s->job) - library_of(s)->budget;
+    if (bytes > library_of(s)->budget) {
         abs_job_too_large(s->job);
         s->failed = true;
-    } else if ((spent + bytes) / MAX_EXPANSION > s->file_size) {
+    } else if ((spent + bytes) / MAX_EXPANSION > library_of(s)->file_size) {
         store_fail(s, "is damaged: it declares far more data than it holds");
     } else {
-        s->budget -= bytes;
+        library_of(s)->budget -= bytes;
     }
     return !s->failed;
 }
 
-void store_reject(store *s, hid_t parent, const char *name, const char *problem)
+void store_reject(store *s, store_group *parent, const char *name, const char *problem)
 {
     if (s->failed)
         return;
-    char path[200] = "", reason[sizeof s->library_error + 20];
-    snprintf(reason, sizeof reason, "cannot be read (%s)", s->library_error);
-    H5Iget_name(parent, path, sizeof path);
+    char path[200] = "", reason[sizeof library_of(s)->error + 20];
+    snprintf(reason, sizeof reason, "cannot be read (%s)", library_of(s)->error);
+    if (parent)
+        H5Iget_name(parent->id, path, sizeof path);
     store_fail(s, "is damaged: %s/%.100s %s", strcmp(path, "/") ? path : "", name,
                problem ? problem : reason);
 }
 
-bool store_has(store *s, hid_t parent, const char *name)
+bool store_has(store *s, store_group *parent, const char *name)
 {
-    if (s->failed || parent < 0)
+    if (s->failed || !parent)
         return false;
-    const htri_t exists = H5Lexists(parent, name, s->link_access);
+    const htri_t exists = H5Lexists(parent->id, name, library_of(s)->link_access);
     if (exists < 0)
         store_reject(s, parent, name, NULL);
     return exists > 0;
 }
 
-static hid_t open_object(store *s, hid_t parent, const char *name)
+static hid_t open_object(store *s, store_group *parent, const char *name)
 {
-    if (parent < 0 || !store_spend(s, OBJECT_COST))
+    if (!parent || !store_spend(s, OBJECT_COST))
         return H5I_INVALID_HID;
-    const hid_t object = H5Oopen(parent, name, s->link_access);
+    const hid_t object = H5Oopen(parent->id, name, library_of(s)->link_access);
     if (object < 0 && store_has(s, parent, name))
         store_reject(s, parent, name, NULL);
     return object;
 }
 
-hid_t store_find_group(store *s, hid_t parent, const char *name)
+store_group *store_find_group(store *s, store_group *parent, const char *name)
 {
     const hid_t object = open_object(s, parent, name);
     if (object < 0 || H5Iget_type(object) == H5I_GROUP)
-        return object;
-    store_close(s, object);
-    return H5I_INVALID_HID;
+        return library_group(s, object);
+    library_close(s, object);
+    return NULL;
 }
 
-hid_t store_open_group(store *s, hid_t parent, const char *name)
+store_group *store_open_group(store *s, store_group *parent, const char *name)
 {
-    const hid_t group = store_find_group(s, parent, name);
-    if (group < 0)
+    store_group *group = store_find_group(s, parent, name);
+    if (!group)
         store_reject(s, parent, name, "is missing, or is not a group");
     return group;
 }
 
-uint64_t store_count_links(store *s, hid_t group)
+uint64_t store_count_links(store *s, store_group *group)
 {
     H5G_info_t info = {0};
-    if (s->failed || group < 0)
+    if (s->failed || !group)
         return 0;
-    if (H5Gget_info(group, &info) < 0)
+    if (H5Gget_info(group->id, &info) < 0)
         store_reject(s, group, ".", NULL);
-    else if (info.nlinks > s->file_size)
+    else if (info.nlinks > library_of(s)->file_size)
         store_reject(s, group, ".", "declares more entries than the file can hold");
     return s->failed ? 0 : info.nlinks;
 }
@@ -150,11 +153,11 @@ static int compare_names(const void *left, const void *right)
     return strlen(a) == strlen(b) ? strcmp(a, b) : strlen(a) < strlen(b) ? -1 : 1;
 }
 
-void store_list(store *s, hid_t group, abs_strings *names)
+void store_list(store *s, store_group *group, abs_strings *names)
 {
     if (store_count_links(s, group) == 0)
         return;
-    if (H5Literate(group, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, add_name, names) < 0)
+    if (H5Literate(group->id, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, add_name, names) < 0)
         store_reject(s, group, ".", NULL);
     else if (names->count > 0)
         qsort(names->items, names->count, sizeof *names->items, compare_names);
@@ -194,7 +197,7 @@ static bool lies_elsewhere(store *s, hid_t dataset)
     const hid_t properties = H5Dget_create_plist(dataset);
     const bool elsewhere = properties < 0 || H5Pget_layout(properties) == H5D_VIRTUAL ||
                            H5Pget_external_count(properties) != 0;
-    store_close(s, properties);
+    library_close(s, properties);
     return elsewhere;
 }
 
@@ -206,13 +209,14 @@ static const char *read_shape(store *s, hid_t dataset, shape *dimensions, uint64
     const bool fits = rank >= 0 && rank <= (int)ABS_COUNT_OF(dimensions->sizes);
     *count = fits && H5Sget_simple_extent_type(space) != H5S_NULL;
     if (*count) {
-        dimensions->rank = rank;
-        H5Sget_simple_extent_dims(space, dimensions->sizes, NULL);
+        hsize_t sizes[3] = {0};
+        H5Sget_simple_extent_dims(space, sizes, NULL);
+        *dimensions = (shape){rank, {sizes[0], sizes[1], sizes[2]}};
     }
     for (int i = 0; *count && i < rank; i++)
         *count = dimensions->sizes[i] > (UINT64_MAX >> 16) / *count ? UINT64_MAX >> 16
                                                                     : *count * dimensions->sizes[i];
-    store_close(s, space);
+    library_close(s, space);
     return fits ? NULL : "has too many dimensions";
 }
 
@@ -229,14 +233,15 @@ static stored_as nearest_type(hid_t in_file)
 }
 
 /* The type to read with, which the caller closes; invalid if the file's cannot become `wanted`. */
-static hid_t memory_type(const store *s, hid_t in_file, stored_as wanted)
+static hid_t memory_type(store *s, hid_t in_file, stored_as wanted)
 {
     const H5T_class_t kind = H5Tget_class(in_file);
     if (wanted == AS_TEXT)
         return kind == H5T_STRING ? H5Tcopy(in_file) : H5I_INVALID_HID;
     if ((kind == H5T_INTEGER || kind == H5T_FLOAT || kind == H5T_ENUM) &&
         H5Tget_size(in_file) <= 16)
-        return H5Iinc_ref(s->types[wanted]) > 0 ? s->types[wanted] : H5I_INVALID_HID;
+        return H5Iinc_ref(library_of(s)->types[wanted]) > 0 ? library_of(s)->types[wanted]
+                                                            : H5I_INVALID_HID;
     if (kind != H5T_COMPOUND || wanted != AS_F64 || H5Tget_nmembers(in_file) != 2)
         return H5I_INVALID_HID;
     const hid_t pair = H5Tcreate(H5T_COMPOUND, 2 * sizeof(double));
@@ -284,13 +289,13 @@ static const char *read_values(store *s, hid_t dataset, hid_t in_file, uint64_t 
     const char *problem = NULL;
     if (size == 0 || !reserve(s, result, count, size))
         problem = "has values of no size";
-    else if (H5Dread(dataset, type, H5S_ALL, H5S_ALL, s->transfer, result->values) < 0)
+    else if (H5Dread(dataset, type, H5S_ALL, H5S_ALL, library_of(s)->transfer, result->values) < 0)
         problem = "";
     else if (result->type == AS_TEXT && H5Tis_variable_str(type) <= 0)
         split_texts(s, result, count, size);
     else
         result->count = result->type == AS_F64 ? count * size / sizeof(double) : count;
-    store_close(s, type);
+    library_close(s, type);
     return problem;
 }
 
@@ -305,11 +310,11 @@ static const char *read_dataset(store *s, hid_t dataset, stored_as wanted, block
     result->type = wanted == AS_COUNT ? nearest_type(in_file) : wanted;
     if (!problem && count > 0)
         problem = read_values(s, dataset, in_file, count, result);
-    store_close(s, in_file);
+    library_close(s, in_file);
     return problem;
 }
 
-bool store_read(store *s, hid_t parent, const char *name, stored_as type, block *result)
+bool store_read(store *s, store_group *parent, const char *name, stored_as type, block *result)
 {
     forget_values(result);
     const hid_t object = open_object(s, parent, name);
@@ -318,20 +323,20 @@ bool store_read(store *s, hid_t parent, const char *name, stored_as type, block 
     const char *problem = NULL;
     if (H5Iget_type(object) == H5I_DATASET)
         problem = read_dataset(s, object, type, result);
-    else if (H5Iget_type(object) != H5I_GROUP || store_count_links(s, object) > 0)
+    else if (H5Iget_type(object) != H5I_GROUP || store_count_links(s, &(store_group){object}) > 0)
         problem = "is not a dataset";
     if (problem)
         store_reject(s, parent, name, *problem ? problem : NULL);
-    store_close(s, object);
+    library_close(s, object);
     return !s->failed;
 }
 
-void store_read_label(store *s, hid_t object, const char *name, char *text, size_t capacity)
+void store_read_label(store *s, store_group *group, const char *name, char *text, size_t capacity)
 {
     memset(text, 0, capacity);
-    if (s->failed || H5Aexists(object, name) <= 0)
+    if (s->failed || H5Aexists(group->id, name) <= 0)
         return;
-    const hid_t label = H5Aopen(object, name, H5P_DEFAULT);
+    const hid_t label = H5Aopen(group->id, name, H5P_DEFAULT);
     const hid_t type = H5Aget_type(label), space = H5Aget_space(label);
     const bool is_text =
         H5Tget_class(type) == H5T_STRING && H5Sget_simple_extent_npoints(space) == 1;
@@ -341,7 +346,7 @@ void store_read_label(store *s, hid_t object, const char *name, char *text, size
     else if (is_text && H5Tis_variable_str(type) == 0 && H5Tget_size(type) < capacity)
         H5Aread(label, type, text);
     H5free_memory(value);
-    store_close(s, space);
-    store_close(s, type);
-    store_close(s, label);
+    library_close(s, space);
+    library_close(s, type);
+    library_close(s, label);
 }

@@ -1,0 +1,51 @@
+if HAVE_HDF5
+# The records of the format, which are read in the engine and written in the plugin itself.
+noinst_LTLIBRARIES += plugins/h5/libschema.la
+plugins_h5_libschema_la_SOURCES = \
+    plugins/h5/codec.h \
+    plugins/h5/engine.h \
+    plugins/h5/extras.h \
+    plugins/h5/file.h \
+    plugins/h5/schema.h \
+    plugins/h5/schema_fields.c \
+    plugins/h5/schema_geometry.c \
+    plugins/h5/schema_mesh.c \
+    plugins/h5/schema_topology.c \
+    plugins/h5/store.c \
+    plugins/h5/store.h \
+    plugins/h5/tables.c \
+    plugins/h5/tree.h
+
+plugin_LTLIBRARIES += plugins/h5.la
+plugins_h5_la_SOURCES = \
+    plugins/h5/column.c \
+    plugins/h5/column.h \
+    plugins/h5/extras_write.c \
+    plugins/h5/packed_write.c \
+    plugins/h5/plugin.c \
+    plugins/h5/store_write.c \
+    plugins/h5/store_write.h \
+    plugins/h5/tree_write.c \
+    plugins/h5/write.c
+plugins_h5_la_CPPFLAGS = $(AM_CPPFLAGS) $(ZLIB_CFLAGS)
+plugins_h5_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_h5_la_LIBADD = plugins/h5/libschema.la core/libabs.la
+
+plugin_LTLIBRARIES += plugins/h5.engine.la
+plugins_h5_engine_la_SOURCES = \
+    plugins/h5/extras_mesh.c \
+    plugins/h5/extras_read.c \
+    plugins/h5/library/engine.c \
+    plugins/h5/library/library.c \
+    plugins/h5/library/library.h \
+    plugins/h5/library/read.c \
+    plugins/h5/library/write.c \
+    plugins/h5/packed_read.c \
+    plugins/h5/read.c \
+    plugins/h5/store_read.h \
+    plugins/h5/tree_read.c
+plugins_h5_engine_la_CPPFLAGS = $(AM_CPPFLAGS) $(HDF5_CFLAGS)
+plugins_h5_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_h5_engine_la_LIBADD = plugins/h5/libschema.la core/libabs.la $(HDF5_LIBS)
+EXTRA_plugins_h5_engine_la_DEPENDENCIES = plugins/h5.la
+endif

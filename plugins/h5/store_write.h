@@ -1,0 +1,74 @@
+/* Writing to either store. All values lie under one of HDF5's checksums: a small dataset's within
+ * its header, and a larger one's in chunks that each end in a Fletcher-32 sum. */
+#ifndef H5_STORE_WRITE_H
+#define H5_STORE_WRITE_H
+
+#include "store.h"
+
+enum {
+    MAX_COMPACT_LINKS = 32, /* more make a group dense: it then has an index of their names */
+    MIN_DENSE_LINKS = 16,
+};
+
+/* What a group will hold, roughly. The library sizes its header by that. */
+typedef struct {
+    unsigned links, name_length;
+} group_estimate;
+
+/* What a store does. It is not called after a failure, but to close. Values are of the given
+ * type, and texts may be NULL. A name is not used twice in a group. */
+struct store_writer {
+    store_group *(*create_group)(store *, store_group *parent, const char *name, group_estimate);
+
+    /* A text attribute; a group has one at most. */
+    void (*write_label)(store *, store_group *, const char *name, const char *text);
+
+    void (*write_compact)(store *, store_group *parent, const char *name, stored_as, shape,
+                          const void *values);
+
+    /* A dataset that grows by rows. Each call but the last appends the rows of one whole chunk. */
+    store_dataset *(*create_chunked)(store *, store_group *parent, const char *name, stored_as,
+                                     shape chunk);
+    void (*write_chunk)(store *, store_dataset *, uint64_t rows, const void *values);
+    void (*close_chunked)(store *, store_dataset *);
+
+    /* Completes the file and frees the store. */
+    abs_status (*finish)(store *);
+};
+
+static inline store_group *store_create_sized_group(store *s, store_group *parent, const char *name,
+                                                    group_estimate estimate)
+{
+    return s->failed ? NULL : s->writer->create_group(s, parent, name, estimate);
+}
+
+static inline store_group *store_create_group(store *s, store_group *parent, const char *name)
+{
+    return store_create_sized_group(s, parent, name, (group_estimate){4, 8});
+}
+
+static inline void store_write_label(store *s, store_group *group, const char *name,
+                                     const char *text)
+{
+    if (!s->failed)
+        s->writer->write_label(s, group, name, text);
+}
+
+/* References to texts gain little by it. */
+static inline bool store_compresses(const store *s, stored_as type)
+{
+    return s->compression && type != AS_TEXT;
+}
+
+/* A whole dataset, compact or in chunks by its size. */
+void store_write(store *s, store_group *parent, const char *name, stored_as type, shape dimensions,
+                 const void *values);
+
+/* Appends the rows of `dimensions`, in chunks of `chunk_rows`. */
+void store_write_chunks(store *s, store_dataset *dataset, stored_as type, shape dimensions,
+                        uint64_t chunk_rows, const void *values);
+
+/* Turns numbers into values of a type other than text; a face use takes two. Returns the bytes. */
+size_t store_convert(stored_as type, const double *numbers, size_t count, void *values);
+
+#endif
