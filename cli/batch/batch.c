@@ -142,6 +142,14 @@ static void assign_next(batch *b)
         b->is_broken = !complain("cannot start a worker: %s", strerror(errno));
 }
 
+static void take_lone_ticket(batch *b)
+{
+    b->next.content = NO_FILE;
+    write_lone_ticket(&b->feeding, &b->next.ticket);
+    take_ticket(b);
+    assign_next(b);
+}
+
 /* --- The feeder --- */
 
 static void start_feeder(batch *b)
@@ -225,7 +233,10 @@ static bool has_work(const batch *b)
 static bool run_all(batch *b)
 {
     struct pollfd sockets[MAX_JOBS + 1];
-    start_feeder(b);
+    if (is_lone_model(&b->plan))
+        take_lone_ticket(b);
+    else
+        start_feeder(b);
     while (has_work(b) && !b->is_broken && !stop_request())
         step(b, sockets);
     const bool complete = !has_work(b) && !b->is_broken && !stop_request();

@@ -1,7 +1,6 @@
 #include "feeder.h"
 #include "child.h"
 #include "quantity.h"
-#include "ticket.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -12,13 +11,13 @@
 typedef struct {
     const feeding *given;
     const command *run;
-    int socket;
+    int socket; /* or NO_FILE, if the one ticket is only to be written */
     const plan_entry *entry;
     const char *path, *name; /* of the entry */
     uint64_t position;
     bool skipped;                              /* the last model */
     char folder[PATH_MAX], resolved[PATH_MAX]; /* the last one that was resolved */
-    ticket ticket;
+    ticket *ticket;
 } feeder;
 
 /* The start of a file or a member. */
@@ -33,7 +32,7 @@ static void begin_ticket(feeder *f, const char *member)
 {
     const plan *p = f->given->plan;
     const unsigned processors = f->given->processors;
-    ticket *t = &f->ticket;
+    ticket *t = f->ticket;
     ticket_reset(t);
     t->entry = (uint32_t)(f->entry - p->entries.items);
     t->is_alone = !member && !p->is_dataset && f->run->inputs.count == 1;
@@ -55,9 +54,11 @@ static void begin_ticket(feeder *f, const char *member)
 static void send_ticket(feeder *f, int content)
 {
     char receipt = 0;
-    ticket *t = &f->ticket;
+    ticket *t = f->ticket;
     t->position = f->position < f->entry->end ? f->position : f->entry->end;
     t->has_content = content != NO_FILE;
+    if (f->socket == NO_FILE)
+        return;
     if (!send_message(f->socket, t, ticket_size(t), content) ||
         (t->has_content && receive_message(f->socket, &receipt, 1, NULL, true) <= 0))
         _exit(EXIT_FAILURE);
@@ -65,9 +66,9 @@ static void send_ticket(feeder *f, int content)
 
 static void send_refusal(feeder *f, choice chosen)
 {
-    f->ticket.is_open = false;
-    f->ticket.status = chosen.kind == FILE_IGNORED ? INPUT_IGNORED : INPUT_FAILED;
-    ticket_set(&f->ticket, TICKET_CAUSE, chosen.error ? "%s: %s" : "%s", chosen.cause,
+    f->ticket->is_open = false;
+    f->ticket->status = chosen.kind == FILE_IGNORED ? INPUT_IGNORED : INPUT_FAILED;
+    ticket_set(f->ticket, TICKET_CAUSE, chosen.error ? "%s: %s" : "%s", chosen.cause,
                strerror(chosen.error));
     send_ticket(f, NO_FILE);
 }
@@ -81,7 +82,7 @@ static choice failure_of_library(const feeder *f)
 static uint64_t claim_of(feeder *f)
 {
     char key[3 * PATH_MAX];
-    const char *name = ticket_text(&f->ticket, TICKET_NAME), *slash = strrchr(f->path, '/');
+    const char *name = ticket_text(f->ticket, TICKET_NAME), *slash = strrchr(f->path, '/');
     const int length = f->run->folder || !slash ? 0 : (int)(slash + 1 - f->path);
     snprintf(key, PATH_MAX, "%.*s.", length, f->path);
     if (!f->run->folder && strcmp(key, f->folder) != 0) {
@@ -99,15 +100,15 @@ static uint64_t claim_of(feeder *f)
 static bool open_ticket(feeder *f)
 {
     const abs_pipeline *pipeline = f->run->pipeline;
-    const abs_item item = ticket_item(&f->ticket);
+    const abs_item item = ticket_item(f->ticket);
     const bool writes = abs_pipeline_writes(pipeline, NULL);
-    f->ticket.claim = writes ? claim_of(f) : 0;
-    f->ticket.follows_skip = f->skipped && f->entry->chosen.kind == FILE_ARCHIVE;
+    f->ticket->claim = writes ? claim_of(f) : 0;
+    f->ticket->follows_skip = f->skipped && f->entry->chosen.kind == FILE_ARCHIVE;
     f->skipped = f->run->resume && (writes ? abs_pipeline_is_finished(pipeline, &item)
                                            : history_has_finished(f->given->earlier, item.title));
-    f->ticket.is_open = !f->skipped;
+    f->ticket->is_open = !f->skipped;
     if (f->skipped) {
-        f->ticket.status = INPUT_SKIPPED;
+        f->ticket->status = INPUT_SKIPPED;
         send_ticket(f, NO_FILE);
     }
     return !f->skipped;
@@ -201,7 +202,7 @@ static bool feed_member(void *user, const abs_member *member)
     if (!is_in_shard(f->run, name))
         return true;
     begin_ticket(f, member->name);
-    ticket_set(&f->ticket, TICKET_MEMBER, "%s", member->name);
+    ticket_set(f->ticket, TICKET_MEMBER, "%s", member->name);
     const choice chosen = choose_member(f, member, &start);
     if (chosen.kind != FILE_MODEL)
         send_refusal(f, chosen);
@@ -275,20 +276,35 @@ static void feed_archive(feeder *f)
     }
 }
 
+static void feed_entry(feeder *f, uint32_t index)
+{
+    const plan *p = f->given->plan;
+    f->entry = &p->entries.items[index];
+    f->path = plan_text(p, f->entry->path);
+    f->name = plan_text(p, f->entry->name);
+    f->position = index > 0 ? f->entry[-1].end : 0;
+    if (f->entry->chosen.kind == FILE_ARCHIVE)
+        feed_archive(f);
+    else
+        feed_file(f, f->entry->chosen.kind == FILE_UNKNOWN ? choose_file(f) : f->entry->chosen);
+}
+
 void feed(void *given, int socket)
 {
-    feeder f = {.given = given, .socket = socket};
-    const plan *p = f.given->plan;
+    ticket current;
+    feeder f = {.given = given, .socket = socket, .ticket = &current};
     f.run = f.given->run;
     abs_context_set_log(f.run->context, NULL, NULL);
-    for (feeder_state *state = f.given->state; state->entry < p->entries.count; state->entry++) {
-        f.entry = &p->entries.items[state->entry];
-        f.path = plan_text(p, f.entry->path);
-        f.name = plan_text(p, f.entry->name);
-        f.position = f.entry > p->entries.items ? f.entry[-1].end : 0;
-        if (f.entry->chosen.kind == FILE_ARCHIVE)
-            feed_archive(&f);
-        else
-            feed_file(&f, f.entry->chosen.kind == FILE_UNKNOWN ? choose_file(&f) : f.entry->chosen);
-    }
+    for (feeder_state *at = f.given->state; at->entry < f.given->plan->entries.count; at->entry++)
+        feed_entry(&f, at->entry);
+}
+
+bool is_lone_model(const plan *p)
+{
+    return p->entries.count == 1 && p->entries.items[0].chosen.kind == FILE_MODEL;
+}
+
+void write_lone_ticket(const feeding *given, ticket *t)
+{
+    feed_entry(&(feeder){given, given->run, NO_FILE, .ticket = t}, 0);
 }

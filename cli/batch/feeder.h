@@ -5,6 +5,7 @@
 
 #include "inputs/plan.h"
 #include "report/history.h"
+#include "ticket.h"
 
 #include <stdatomic.h>
 
@@ -25,5 +26,10 @@ typedef struct {
 /* A child_function. After a ticket with content it waits for any message, so that it holds one
  * member in memory and not many. */
 void feed(void *given, int socket);
+
+/* Whether the plan is one file whose name shows a model. Its ticket is written without looking into
+ * anything, so the second function does that without a process. */
+bool is_lone_model(const plan *p);
+void write_lone_ticket(const feeding *given, ticket *t);
 
 #endif

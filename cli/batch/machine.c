@@ -90,7 +90,8 @@ static double least_limit(limit_function *limit_of, const char *controller, doub
 
 unsigned usable_processors(void)
 {
-    return (unsigned)ceil(least_limit(processor_limit, "cpu", abs_processor_count()));
+    const unsigned allowed = abs_processor_count();
+    return allowed > 1 ? (unsigned)ceil(least_limit(processor_limit, "cpu", allowed)) : 1;
 }
 
 double usable_memory(void)
