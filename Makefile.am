@@ -3,7 +3,7 @@ ACLOCAL_AMFLAGS = -I m4
 # Without fused multiply-adds, placing a body gives the same bytes on every processor.
 COMMON_FLAGS = $(WARNINGS) $(SANITIZERS) -fvisibility=hidden -ffp-contract=off -fno-math-errno
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/core/include -I$(srcdir)/common
-AM_CFLAGS = -std=c11 -Wpedantic -Wshadow -Wmissing-prototypes $(COMMON_FLAGS)
+AM_CFLAGS = -std=c11 -Wpedantic -Wshadow -Wmissing-prototypes $(COMMON_FLAGS) $(UNROLLING)
 AM_CXXFLAGS = -std=c++17 $(COMMON_FLAGS)
 
 EXTRA_DIST = README.md docs examples/heat.pro examples/normals.py scripts

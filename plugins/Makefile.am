@@ -1,6 +1,6 @@
 plugindir = $(libdir)/absconv
 plugin_LTLIBRARIES =
-PLUGIN_LDFLAGS = -module -avoid-version -shared -no-undefined
+PLUGIN_LDFLAGS = -module -avoid-version -shared -no-undefined $(FEW_SEGMENTS)
 
 # Each engine is linked after its plugin, as Libtool removes NAME.* before it links NAME.la.
 
