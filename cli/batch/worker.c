@@ -108,6 +108,18 @@ static void tell_printed(worker *w)
         rewind(stdout);
 }
 
+/* Memory that goes back to the system costs a page fault when the next stage needs it. The limits
+ * are those that glibc would rise to by itself. Its fast bins only put off the merging of blocks.
+ */
+static void keep_freed_memory(void)
+{
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 64 << 20);
+    mallopt(M_MXFAST, 0);
+#endif
+}
+
 static bool has_grown(const worker *w)
 {
     if (memory_of(getpid()) <= w->first_memory + allowed_growth)
@@ -160,6 +172,7 @@ static void serve(worker *w, const ticket *t, int content)
 void work(const command *run, desk *shared, int socket, int stray)
 {
     worker w = {run, shared, socket, .first_memory = memory_of(getpid())};
+    keep_freed_memory();
     dup2(stray, STDERR_FILENO);
     abs_context_set_log(run->context, tell_log, &w);
     abs_context_watch_stages(run->context, note_stage, &w);

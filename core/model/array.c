@@ -6,11 +6,15 @@
 
 typedef ABS_ARRAY(char) any_array;
 
+enum { SMALL_ARRAY = 64 };
+
 static bool reserve(any_array *array, size_t item_size, size_t needed)
 {
     if (array->items && needed <= array->capacity)
         return true;
-    size_t capacity = (size_t)array->capacity + array->capacity / 2;
+    /* Small arrays are many, and would spend their time on moving. */
+    const size_t step = array->capacity < SMALL_ARRAY ? array->capacity + 2 : array->capacity / 2;
+    size_t capacity = array->items ? array->capacity + step : 0;
     if (capacity < needed || capacity > ABS_MAX_COUNT)
         capacity = needed ? needed : 1;
     if (capacity > SIZE_MAX / item_size)
@@ -23,24 +27,30 @@ static bool reserve(any_array *array, size_t item_size, size_t needed)
     return true;
 }
 
-void *abs_array_grow(void *array, size_t item_size, size_t n)
+/* Leaves the new items unset. */
+static void *append(void *array, size_t item_size, size_t n)
 {
     any_array any; /* copied, because C does not let one struct type stand for another */
     memcpy(&any, array, sizeof any);
     if (n > ABS_MAX_COUNT - any.count || !reserve(&any, item_size, any.count + n))
         return NULL;
     char *added = any.items + any.count * item_size;
-    memset(added, 0, n * item_size);
     any.count += (uint32_t)n;
     memcpy(array, &any, sizeof any);
     return added;
+}
+
+void *abs_array_grow(void *array, size_t item_size, size_t n)
+{
+    void *added = append(array, item_size, n);
+    return added ? memset(added, 0, n * item_size) : NULL;
 }
 
 bool abs_array_extend(void *array, size_t item_size, const void *source, size_t n)
 {
     if (n == 0)
         return true;
-    void *added = abs_array_grow(array, item_size, n);
+    void *added = append(array, item_size, n);
     if (added)
         memcpy(added, source, n * item_size);
     return added != NULL;

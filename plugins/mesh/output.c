@@ -1,5 +1,6 @@
 /* From the stitched sheets to the body's mesh. */
 #include "mesher.h"
+#include "reserve.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -42,9 +43,21 @@ static bool add_chain_points(abs_mesh *mesh, const chain *c, const uint32_t *fir
     return points && PUSH(mesh->chains, range);
 }
 
+static void reserve_patches(abs_mesh *mesh, const body_work *work)
+{
+    size_t points = 0, triangles = 0;
+    for (uint32_t i = 0; i < work->faces.count; i++) {
+        points += work->faces.items[i].mesh.vertices.count;
+        triangles += work->faces.items[i].mesh.triangles.count;
+    }
+    RESERVE(mesh->points, points, malloc);
+    RESERVE(mesh->triangles, triangles, malloc);
+}
+
 bool gather_patches(body_work *work)
 {
     abs_mesh *mesh = &work->result;
+    reserve_patches(mesh, work);
     uint32_t *firsts = calloc((size_t)work->node_count + 1, sizeof *firsts);
     bool whole = firsts != NULL;
     for (uint32_t i = 0; whole && i < work->faces.count; i++) {

@@ -1,8 +1,10 @@
 /* The posts of a face, and their places on its surface. */
 #include "mesher.h"
+#include "reserve.h"
 
 #include <abs/closest.h>
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { BATCH = 64 };
@@ -25,8 +27,18 @@ static bool add_posts(face_work *face, const use *u)
     return added != NULL;
 }
 
+static size_t count_posts(const face_work *face)
+{
+    size_t count = face->pins.count;
+    for (uint32_t i = 0; i < face->uses.count; i++)
+        count += chain_at(face, face->uses.items[i].chain)->shares.count - 1;
+    return count;
+}
+
 static bool make_posts(face_work *face)
 {
+    const size_t count = count_posts(face);
+    RESERVE(face->posts, count, malloc);
     face->posts.count = 0;
     for (cycle *c = face->cycles.items; c < face->cycles.items + face->cycles.count; c++) {
         const uint32_t first = face->posts.count;

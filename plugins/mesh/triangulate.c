@@ -1,6 +1,7 @@
 /* The fast path: a constrained Delaunay triangulation of the posts, and the check of its topology.
  */
 #include "mesher.h"
+#include "reserve.h"
 
 #include <stdlib.h>
 
@@ -114,6 +115,9 @@ static void request_crowded_segments(const triangulation *t)
 bool start_sheet(face_work *face)
 {
     sheet *s = &face->mesh;
+    const size_t vertices = (size_t)FIRST_POST + face->posts.count;
+    RESERVE(s->vertices, vertices, malloc);
+    RESERVE(s->triangles, 2 * vertices, malloc);
     if (!sheet_start(s, face->map.pole_axis < 0 ? 2 * CHART_REACH : CHART_FAR))
         return false;
     for (uint32_t i = 0; i < face->posts.count; i++) {
