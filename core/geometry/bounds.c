@@ -119,52 +119,50 @@ static double to_beat(double best, double shift)
     return best - shift - 1e-14 * (fabs(best) + fabs(shift));
 }
 
-static bool may_gain_in(const seeker *s, const enclosure *box, const abs_transform *placement)
+static bool may_gain_for(const seeker *s, int k, const enclosure *box,
+                         const abs_transform *placement)
 {
+    if (!box->known)
+        return true;
+    const goal *g = &s->goals[k];
     double centre[3] = {box->centre[0], box->centre[1], box->centre[2]};
+    double reach = g->kind == LOWEST ? 0 : norm(box->half);
     abs_transform_point(placement, centre);
-    for (int k = 0; box->known && k < s->goal_count; k++) {
-        const goal *g = &s->goals[k];
-        double reach = g->kind == LOWEST ? 0 : norm(box->half);
-        for (int i = 0; g->kind == LOWEST && i < 3; i++) {
-            const double axis[3] = {placement->m[0][i], placement->m[1][i], placement->m[2][i]};
-            reach += box->half[i] * fabs(dot(g->vector, axis));
-        }
-        if (!(goal_value(g, centre) - reach >= to_beat(s->best[k], 0)))
-            return true;
+    for (int i = 0; g->kind == LOWEST && i < 3; i++) {
+        const double axis[3] = {placement->m[0][i], placement->m[1][i], placement->m[2][i]};
+        reach += box->half[i] * fabs(dot(g->vector, axis));
     }
-    return !box->known;
+    return !(goal_value(g, centre) - reach >= to_beat(s->best[k], 0));
 }
 
 static bool may_gain(const seeker *s, const enclosure *box)
 {
     for (uint32_t i = s->instance; i != ABS_NONE; i = s->next[i])
-        if (may_gain_in(s, box, &s->part->instances.items[i].transform))
-            return true;
+        for (int k = 0; k < s->goal_count; k++)
+            if (may_gain_for(s, k, box, &s->part->instances.items[i].transform))
+                return true;
     return false;
 }
 
 /* --- The search --- */
 
-static void search_instance(seeker *s, lattice *grid, const abs_transform *placement)
+static void search_for(seeker *s, int k, lattice *grid, const abs_transform *placement)
 {
     const abs_transform back = abs_transform_invert(placement);
-    for (int k = 0; k < s->goal_count; k++) {
-        goal local = s->goals[k];
-        double shift = 0, uv[2];
-        if (local.kind == LOWEST) {
-            shift = dot(local.vector,
-                        (double[3]){placement->m[0][3], placement->m[1][3], placement->m[2][3]});
-            abs_transform_direction(&back, local.vector);
-        } else {
-            abs_transform_point(&back, local.vector);
-        }
-        const double given = to_beat(s->best[k], shift);
-        double best = isfinite(given) ? given : INFINITY;
-        abs_lattice_search(grid, &local, grid->on.curve ? NULL : is_on_face, s, &best, uv);
-        if (best != given)
-            s->best[k] = best + shift;
+    goal local = s->goals[k];
+    double shift = 0, uv[2];
+    if (local.kind == LOWEST) {
+        shift = dot(local.vector,
+                    (double[3]){placement->m[0][3], placement->m[1][3], placement->m[2][3]});
+        abs_transform_direction(&back, local.vector);
+    } else {
+        abs_transform_point(&back, local.vector);
     }
+    const double given = to_beat(s->best[k], shift);
+    double best = isfinite(given) ? given : INFINITY;
+    abs_lattice_search(grid, &local, grid->on.curve ? NULL : is_on_face, s, &best, uv);
+    if (best != given)
+        s->best[k] = best + shift;
 }
 
 static void search(seeker *s, terrain on, const enclosure *box)
@@ -172,8 +170,9 @@ static void search(seeker *s, terrain on, const enclosure *box)
     lattice grid = {0};
     s->failed |= !abs_lattice_lay(&grid, on);
     for (uint32_t i = s->instance; i != ABS_NONE && !s->failed; i = s->next[i])
-        if (may_gain_in(s, box, &s->part->instances.items[i].transform))
-            search_instance(s, &grid, &s->part->instances.items[i].transform);
+        for (int k = 0; k < s->goal_count; k++)
+            if (may_gain_for(s, k, box, &s->part->instances.items[i].transform))
+                search_for(s, k, &grid, &s->part->instances.items[i].transform);
     abs_lattice_clear(&grid);
 }
 
@@ -187,10 +186,6 @@ static bool is_ruled(const abs_surface_evaluator *surface)
 
 static void search_edge(seeker *s, const abs_body *body, uint32_t edge)
 {
-    if (!s->wires) {
-        offer_point(s, body->vertices.items[body->edges.items[edge].start].position);
-        offer_point(s, body->vertices.items[body->edges.items[edge].end].position);
-    }
     const enclosure box = enclose_curve(body, &body->curves.items[edge]);
     if (body->curves.items[edge].type == ABS_CURVE_LINE || !may_gain(s, &box))
         return;
@@ -229,6 +224,20 @@ static void search_cloud(seeker *s)
     for (size_t i = 0; points && i < s->part->cloud.count; i++)
         for (int k = 0; k < s->goal_count; k++)
             s->best[k] = lesser(goal_value(&s->goals[k], points + 3 * i), s->best[k]);
+}
+
+static void search_vertices(seeker *s, const abs_body *body)
+{
+    bool *in_face = calloc((size_t)body->vertices.count + 1, sizeof *in_face);
+    s->failed |= !in_face;
+    for (uint32_t i = 0; in_face && i < body->halfedges.count; i++) {
+        const abs_edge *edge = &body->edges.items[body->halfedges.items[i].edge];
+        in_face[edge->start] = in_face[edge->end] = true;
+    }
+    for (uint32_t i = 0; in_face && i < body->vertices.count; i++)
+        if (s->wires || in_face[i])
+            offer_point(s, body->vertices.items[i].position);
+    free(in_face);
 }
 
 static void search_body(seeker *s, const abs_body *body)
@@ -273,11 +282,9 @@ static bool seek(const abs_part *part, bool wires, const goal *goals, int count,
     }
     for (int k = 0; k < count; k++)
         best[k] = INFINITY;
-    for (uint32_t body = 0; wires && body < part->bodies.count; body++) {
-        s.instance = first[body];
-        for (uint32_t i = 0; i < part->bodies.items[body]->vertices.count; i++)
-            offer_point(&s, part->bodies.items[body]->vertices.items[i].position);
-    }
+    for (uint32_t body = 0; body < part->bodies.count; body++)
+        if ((s.instance = first[body]) != ABS_NONE)
+            search_vertices(&s, part->bodies.items[body]);
     for (uint32_t body = 0; body < part->bodies.count && !s.failed; body++)
         if ((s.instance = first[body]) != ABS_NONE)
             search_body(&s, part->bodies.items[body]);

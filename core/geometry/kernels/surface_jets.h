@@ -94,10 +94,14 @@ INLINE void divide_by_weight(surface_jet *jet, int order)
 INLINE void spline_jets(const abs_surface_evaluator *surface, const double *uv, size_t n, int order,
                         size_t columns, surface_jet *jets)
 {
-    for (size_t point = 0; point < n; point++) {
-        basis_jet in_u, in_v;
-        const size_t row = basis_at(&surface->basis[0], uv[2 * point], order, &in_u);
-        const size_t column = basis_at(&surface->basis[1], uv[2 * point + 1], order, &in_v);
+    basis_jet in_u, in_v;
+    for (size_t point = 0, row = 0, column = 0; point < n; point++) {
+        /* Integrals and lattices run along lines on which one parameter stays. */
+        const double *at = uv + 2 * point;
+        if (point == 0 || at[0] != at[-2])
+            row = basis_at(&surface->basis[0], at[0], order, &in_u);
+        if (point == 0 || at[1] != at[-1])
+            column = basis_at(&surface->basis[1], at[1], order, &in_v);
         const vec *poles = (const vec *)surface->poles + row * surface->row_length + column;
         surface_jet sum;
         FOR_EACH_DERIVATIVE (k, l, order)
