@@ -56,12 +56,16 @@ AC_CACHE_CHECK([whether AVX2 and FMA can be chosen at run time], [abs_cv_avx2],
 AS_IF([test $abs_cv_avx2 = yes], [AC_DEFINE([HAVE_AVX2_KERNELS], [1], [Built for AVX2 too.])])
 AM_CONDITIONAL([HAVE_AVX2_KERNELS], [test $abs_cv_avx2 = yes])
 
-# At -O2, GCC leaves the loops over three coordinates as loops.
-AS_IF([test -z "$SANITIZERS"], [ABS_OPTIONAL_FLAG([UNROLLING], [-fpeel-loops])])
-# Every run maps all plugins, and each of their segments adds to the start of the process.
-ABS_OPTIONAL_FLAG([FEW_SEGMENTS], [-Wl,-z,noseparate-code])
-# The small functions of libabs call each other in inner loops.
-ABS_OPTIONAL_FLAG([DIRECT_CALLS], [-Wl,-Bsymbolic-functions])
+AS_IF([test -z "$SANITIZERS"], [
+    # At -O2, GCC leaves the loops over three coordinates as loops.
+    ABS_OPTIONAL_FLAG([UNROLLING], [-fpeel-loops])
+    # The small functions of libabs call each other in inner loops.
+    ABS_OPTIONAL_FLAG([DIRECT_CALLS], [-Wl,-Bsymbolic-functions])
+    # Every run maps all plugins, and pays for each segment and each page that is written. With
+    # these, most have one segment of code and one page of data, and nothing to run at exit.
+    ABS_OPTIONAL_FLAG([QUICK_LOADING], [-Wl,-z,noseparate-code,-z,now])
+    ABS_OPTIONAL_FLAG([QUICK_LOADING], [-nostartfiles], [-Wc,-nostartfiles])
+])
 
 AC_ARG_VAR([PYTHON], [the Python for tests and benchmarks, with tests/requirements.txt installed])
 AC_PATH_PROGS([PYTHON], [python3], [python3])

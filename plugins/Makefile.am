@@ -1,6 +1,8 @@
 plugindir = $(libdir)/absconv
 plugin_LTLIBRARIES =
-PLUGIN_LDFLAGS = -module -avoid-version -shared -no-undefined $(FEW_SEGMENTS)
+ENGINE_LDFLAGS = -module -avoid-version -shared -no-undefined
+# Without start files, only an engine can call atexit() or pthread_atfork().
+PLUGIN_LDFLAGS = $(ENGINE_LDFLAGS) $(QUICK_LOADING)
 
 # Each engine is linked after its plugin, as Libtool removes NAME.* before it links NAME.la.
 
@@ -88,7 +90,7 @@ plugins_gmsh_la_CPPFLAGS += -DHAVE_GMSH
 plugin_LTLIBRARIES += plugins/gmsh.engine.la
 plugins_gmsh_engine_la_SOURCES = plugins/gmsh/engine.c
 plugins_gmsh_engine_la_CPPFLAGS = $(AM_CPPFLAGS) $(GMSH_CPPFLAGS)
-plugins_gmsh_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_gmsh_engine_la_LDFLAGS = $(ENGINE_LDFLAGS)
 plugins_gmsh_engine_la_LIBADD = core/libabs.la $(GMSH_LIBS)
 EXTRA_plugins_gmsh_engine_la_DEPENDENCIES = plugins/gmsh.la
 endif
@@ -231,7 +233,7 @@ plugins_npz_la_LIBADD = core/libabs.la
 plugin_LTLIBRARIES += plugins/npz.engine.la
 plugins_npz_engine_la_SOURCES = plugins/npz/engine.c plugins/npz/engine.h
 plugins_npz_engine_la_CPPFLAGS = $(AM_CPPFLAGS) $(ARCHIVE_CFLAGS)
-plugins_npz_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_npz_engine_la_LDFLAGS = $(ENGINE_LDFLAGS)
 plugins_npz_engine_la_LIBADD = core/libabs.la $(ARCHIVE_LIBS)
 EXTRA_plugins_npz_engine_la_DEPENDENCIES = plugins/npz.la
 
@@ -247,7 +249,7 @@ plugins_archive_engine_la_SOURCES = \
     plugins/archive/members.h \
     plugins/archive/unpack.c
 plugins_archive_engine_la_CPPFLAGS = $(AM_CPPFLAGS) $(ARCHIVE_CFLAGS)
-plugins_archive_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_archive_engine_la_LDFLAGS = $(ENGINE_LDFLAGS)
 plugins_archive_engine_la_LIBADD = core/libabs.la $(ARCHIVE_LIBS)
 EXTRA_plugins_archive_engine_la_DEPENDENCIES = plugins/archive.la
 endif
@@ -327,7 +329,7 @@ plugins_occt_engine_la_SOURCES += $(OCCT_CXX_SOURCES)
 endif
 
 plugins_occt_engine_la_CPPFLAGS = $(AM_CPPFLAGS) $(OCCT_CPPFLAGS)
-plugins_occt_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_occt_engine_la_LDFLAGS = $(ENGINE_LDFLAGS)
 plugins_occt_engine_la_LIBADD = common/libstep.la core/libabs.la $(OCCT_LIBS)
 EXTRA_plugins_occt_engine_la_DEPENDENCIES = plugins/occt.la
 endif

@@ -45,7 +45,7 @@ plugins_h5_engine_la_SOURCES = \
     plugins/h5/store_read.h \
     plugins/h5/tree_read.c
 plugins_h5_engine_la_CPPFLAGS = $(AM_CPPFLAGS) $(HDF5_CFLAGS)
-plugins_h5_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_h5_engine_la_LDFLAGS = $(ENGINE_LDFLAGS)
 plugins_h5_engine_la_LIBADD = plugins/h5/libschema.la core/libabs.la $(HDF5_LIBS)
 EXTRA_plugins_h5_engine_la_DEPENDENCIES = plugins/h5.la
 endif

@@ -32,7 +32,7 @@ else
 plugin_LTLIBRARIES += plugins/seq.engine.la
 plugins_seq_engine_la_SOURCES = plugins/seq/kernel.cpp plugins/seq/rehearsal.c plugins/seq/rehearsal.h
 plugins_seq_engine_la_CPPFLAGS = $(AM_CPPFLAGS) $(OCCT_CPPFLAGS)
-plugins_seq_engine_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_seq_engine_la_LDFLAGS = $(ENGINE_LDFLAGS)
 plugins_seq_engine_la_LIBADD = core/libabs.la $(OCCT_MODELING_LIBS)
 EXTRA_plugins_seq_engine_la_DEPENDENCIES = plugins/seq.la
 endif
