@@ -14,7 +14,7 @@ static bool reserve(any_array *array, size_t item_size, size_t needed)
         return true;
     /* Small arrays are many, and would spend their time on moving. */
     const size_t step = array->capacity < SMALL_ARRAY ? array->capacity + 2 : array->capacity / 2;
-    size_t capacity = array->items ? array->capacity + step : 0;
+    size_t capacity = array->items ? array->capacity + step : 1;
     if (capacity < needed || capacity > ABS_MAX_COUNT)
         capacity = needed ? needed : 1;
     if (capacity > SIZE_MAX / item_size)
