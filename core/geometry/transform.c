@@ -3,7 +3,6 @@
 #include "vector.h"
 
 #include <math.h>
-#include <string.h>
 
 abs_transform abs_transform_identity(void)
 {
@@ -84,14 +83,14 @@ bool abs_transform_is_mirror(const abs_transform *transform)
 
 void abs_transform_direction(const abs_transform *transform, double direction[3])
 {
-    const double result[3] = {dot(transform->m[0], direction), dot(transform->m[1], direction),
-                              dot(transform->m[2], direction)};
-    memcpy(direction, result, sizeof result);
+    const double given[3] = {direction[0], direction[1], direction[2]};
+    for (int i = 0; i < 3; i++)
+        direction[i] = dot(transform->m[i], given);
 }
 
 void abs_transform_point(const abs_transform *transform, double point[3])
 {
-    abs_transform_direction(transform, point);
+    const double given[3] = {point[0], point[1], point[2]};
     for (int i = 0; i < 3; i++)
-        point[i] += transform->m[i][3];
+        point[i] = dot(transform->m[i], given) + transform->m[i][3];
 }

@@ -5,16 +5,33 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* As abs_edge_degree() gives them, but without a navigator, since every conversion comes here. */
+static uint32_t *count_degrees(const abs_body *body)
+{
+    uint32_t *degrees =
+        calloc((size_t)body->edges.count + body->halfedges.count + 1, sizeof *degrees);
+    for (uint32_t loop = 0; degrees && loop < body->loops.count; loop++) {
+        uint32_t *counted_in = degrees + body->edges.count; /* one more than the loop */
+        const abs_range members = body->loops.items[loop].halfedges;
+        for (uint32_t i = 0; i < members.count; i++) {
+            const uint32_t halfedge = body->loop_halfedges.items[members.first + i];
+            degrees[body->halfedges.items[halfedge].edge] += counted_in[halfedge] != loop + 1;
+            counted_in[halfedge] = loop + 1;
+        }
+    }
+    return degrees;
+}
+
 static bool add_body(abs_summary *summary, const abs_body *body, uint64_t uses)
 {
-    abs_navigator *navigator = abs_navigator_new(body);
-    if (!navigator)
+    uint32_t *degrees = count_degrees(body);
+    if (!degrees)
         return false;
     for (int entity = 0; entity < ABS_ENTITY_COUNT; entity++)
         summary->entities[entity] += uses * abs_body_count(body, entity);
     for (uint32_t edge = 0; edge < body->edges.count; edge++) {
         const abs_curve_type type = body->curves.items[edge].type;
-        const uint32_t degree = abs_edge_degree(navigator, edge);
+        const uint32_t degree = degrees[edge];
         summary->curves[type] += uses;
         summary->wire_edges += degree == 0 ? uses : 0;
         summary->border_edges += degree == 1 && !abs_edge_is_degenerate(body, edge) ? uses : 0;
@@ -29,7 +46,7 @@ static bool add_body(abs_summary *summary, const abs_body *body, uint64_t uses)
     }
     summary->triangles += uses * body->mesh.triangles.count;
     summary->tetrahedra += uses * body->mesh.tetrahedra.count;
-    abs_navigator_free(navigator);
+    free(degrees);
     return true;
 }
 
