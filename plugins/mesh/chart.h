@@ -71,7 +71,10 @@ double chart_length(const chart *c, const double a[2], const double b[2]);
 static inline void chart_mix(const chart *c, const double a[2], const double b[2], double share,
                              double xy[2])
 {
-    chart_blend(c, 2, (const double *[]){a, b}, (double[]){1 - share, share}, xy);
+    if (c->pole_axis >= 0)
+        chart_blend(c, 2, (const double *[]){a, b}, (double[]){1 - share, share}, xy);
+    for (int k = 0; c->pole_axis < 0 && k < 2; k++)
+        xy[k] = rint((1 - share) * a[k] + share * b[k]);
 }
 
 static inline void chart_centre(const chart *map, const double a[2], const double b[2],

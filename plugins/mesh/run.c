@@ -10,6 +10,13 @@
 
 enum { MAX_ROUNDS = 16 };
 
+/* Below these, starting threads for each step takes longer than the work. */
+enum { FACES_WORTH_THREADS = 32, TRIANGLES_WORTH_THREADS = 1000 };
+
+/* A single thread finishes the bodies in groups of about this many faces. So the sheets of a group
+ * stay in the cache, and the next takes over their memory. */
+enum { FACES_AT_ONCE = 64 };
+
 /* One of a body's chains or faces. */
 typedef struct {
     uint32_t body, index;
@@ -17,8 +24,11 @@ typedef struct {
 
 typedef struct {
     abs_job *job;
+    unsigned threads;
     ABS_ARRAY(body_work) bodies;
-    ABS_ARRAY(item) chains, faces;
+    ABS_ARRAY(item) chains, faces; /* of the bodies in hand */
+    abs_range in_hand;
+    face_list open, spanned;
     bool may_plead;
 } run;
 
@@ -54,9 +64,19 @@ static bool add_part(run *r, const abs_part *part, uint32_t *next_id)
     return whole;
 }
 
-static bool list_items(run *r)
+static size_t count_faces(const run *r)
 {
-    for (uint32_t b = 0; b < r->bodies.count; b++) {
+    size_t count = 0;
+    for (uint32_t i = 0; i < r->bodies.count; i++)
+        count += r->bodies.items[i].body->faces.count;
+    return count;
+}
+
+static bool take_in_hand(run *r, abs_range bodies)
+{
+    r->in_hand = bodies;
+    r->chains.count = r->faces.count = 0;
+    for (uint32_t b = bodies.first; b < bodies.first + bodies.count; b++) {
         for (uint32_t i = 0; i < r->bodies.items[b].chains.count; i++)
             if (!PUSH(r->chains, (item){b, i}))
                 return false;
@@ -67,6 +87,7 @@ static bool list_items(run *r)
     return true;
 }
 
+/* All but the result. */
 static void clear_body_work(body_work *work)
 {
     for (uint32_t i = 0; i < work->chains.count; i++) {
@@ -88,10 +109,15 @@ static void clear_body_work(body_work *work)
     free(work->chains.items);
     free(work->faces.items);
     abs_shape_free(work->shape);
-    abs_mesh_clear(&work->result);
+    *work = (body_work){work->body, .result = work->result};
 }
 
 /* --- The steps --- */
+
+static body_work *body_at(const run *r, size_t index)
+{
+    return &r->bodies.items[r->in_hand.first + index];
+}
 
 static face_work *face_at(const run *r, size_t index)
 {
@@ -100,7 +126,7 @@ static face_work *face_at(const run *r, size_t index)
 
 static bool skeleton_task(void *user, size_t index)
 {
-    body_work *work = &((run *)user)->bodies.items[index];
+    body_work *work = body_at(user, index);
     work->shape = abs_shape_new(work->body);
     return work->shape && build_skeleton(work);
 }
@@ -140,7 +166,7 @@ static bool outline_task(void *user, size_t index)
 
 static bool grant_task(void *user, size_t index)
 {
-    return grant_requests(&((run *)user)->bodies.items[index]);
+    return grant_requests(body_at(user, index));
 }
 
 static bool fill_task(void *user, size_t index)
@@ -157,7 +183,7 @@ static bool fill_task(void *user, size_t index)
 
 static bool stitch_task(void *user, size_t index)
 {
-    return stitch_body(&((run *)user)->bodies.items[index]);
+    return stitch_body(body_at(user, index));
 }
 
 static bool snap_task(void *user, size_t index)
@@ -167,12 +193,12 @@ static bool snap_task(void *user, size_t index)
 
 static bool gather_task(void *user, size_t index)
 {
-    return gather_patches(&((run *)user)->bodies.items[index]);
+    return gather_patches(body_at(user, index));
 }
 
 static bool each(run *r, size_t count, abs_task *task)
 {
-    return abs_parallel(abs_job_threads(r->job), count, task, r);
+    return abs_parallel(r->threads, count, task, r);
 }
 
 static bool outline_all(run *r)
@@ -184,7 +210,7 @@ static bool outline_all(run *r)
         waiting = 0;
         for (uint32_t i = 0; i < r->faces.count; i++)
             waiting |= !face_at(r, i)->outlined;
-        if (waiting && !each(r, r->bodies.count, grant_task))
+        if (waiting && !each(r, r->in_hand.count, grant_task))
             return false;
     }
     return true;
@@ -209,10 +235,9 @@ static double estimate_all(const run *r, bool trimmed)
     return triangles;
 }
 
-static abs_status check_limit(const run *r)
+static abs_status check_limit(const run *r, double estimate)
 {
     const double limit = (double)abs_job_integer(r->job, "limit");
-    double estimate = estimate_all(r, false);
     if (estimate > limit)
         estimate = estimate_all(r, true);
     if (estimate <= limit)
@@ -227,18 +252,43 @@ static abs_status check_limit(const run *r)
 
 /* --- All together --- */
 
-static void hand_over(const run *r)
+static void list_flawed_faces(run *r)
 {
-    face_list open = {0}, spanned = {0};
     for (uint32_t i = 0; i < r->faces.count; i++) {
         const face_work *face = face_at(r, i);
         if (face->open && face->owner->first_face_id != ABS_NONE)
-            list_face(&open, face->owner->first_face_id + face->index);
+            list_face(&r->open, face->owner->first_face_id + face->index);
         if (face->method == ABS_PATCH_SPANNED && face->owner->first_face_id != ABS_NONE)
-            list_face(&spanned, face->owner->first_face_id + face->index);
+            list_face(&r->spanned, face->owner->first_face_id + face->index);
     }
-    warn_of_faces(r->job, &open, "loops that cannot be closed were bridged by a straight border");
-    warn_of_faces(r->job, &spanned,
+}
+
+static abs_range next_group(const run *r, uint32_t first)
+{
+    const size_t enough = r->threads == 1 ? FACES_AT_ONCE : SIZE_MAX;
+    abs_range group = {first, 0};
+    for (size_t faces = 0; faces < enough && first + group.count < r->bodies.count; group.count++)
+        faces += r->bodies.items[first + group.count].faces.count;
+    return group;
+}
+
+static bool finish_group(run *r, abs_range group)
+{
+    if (!take_in_hand(r, group) || !each(r, r->chains.count, sample_task) || !outline_all(r) ||
+        !each(r, r->faces.count, fill_task) || !each(r, group.count, stitch_task) ||
+        !each(r, r->faces.count, snap_task) || !each(r, group.count, gather_task))
+        return false;
+    list_flawed_faces(r);
+    for (uint32_t i = 0; i < group.count; i++)
+        clear_body_work(body_at(r, i));
+    return true;
+}
+
+static void hand_over(const run *r)
+{
+    warn_of_faces(r->job, &r->open,
+                  "loops that cannot be closed were bridged by a straight border");
+    warn_of_faces(r->job, &r->spanned,
                   "loops that cannot be traced on their surface were spanned without it");
     for (uint32_t i = 0; i < r->bodies.count; i++) {
         body_work *work = &r->bodies.items[i];
@@ -253,13 +303,17 @@ static abs_status run_steps(run *r, const abs_model *model)
     bool whole = true;
     for (uint32_t i = 0, next_id = 0; whole && i < model->parts.count; i++)
         whole = add_part(r, model->parts.items[i], &next_id);
-    whole = whole && each(r, r->bodies.count, skeleton_task) && list_items(r) &&
+    r->threads = count_faces(r) < FACES_WORTH_THREADS ? 1 : abs_job_threads(r->job);
+    whole = whole && each(r, r->bodies.count, skeleton_task) &&
+            take_in_hand(r, (abs_range){0, r->bodies.count}) &&
             each(r, r->faces.count, chart_task) && each(r, r->chains.count, plan_task);
-    if (whole && check_limit(r) != ABS_OK)
+    const double estimate = whole ? estimate_all(r, false) : 0;
+    if (check_limit(r, estimate) != ABS_OK)
         return ABS_FAILED;
-    whole = whole && each(r, r->chains.count, sample_task) && outline_all(r) &&
-            each(r, r->faces.count, fill_task) && each(r, r->bodies.count, stitch_task) &&
-            each(r, r->faces.count, snap_task) && each(r, r->bodies.count, gather_task);
+    if (estimate >= TRIANGLES_WORTH_THREADS)
+        r->threads = abs_job_threads(r->job);
+    for (uint32_t done = 0; whole && done < r->bodies.count; done += r->in_hand.count)
+        whole = finish_group(r, next_group(r, done));
     if (!whole)
         return abs_job_out_of_memory(r->job);
     hand_over(r);
@@ -272,8 +326,10 @@ abs_status mesh_model(abs_job *job, abs_model *model)
 {
     run r = {.job = job};
     const abs_status status = run_steps(&r, model);
-    for (uint32_t i = 0; i < r.bodies.count; i++)
+    for (uint32_t i = 0; i < r.bodies.count; i++) {
         clear_body_work(&r.bodies.items[i]);
+        abs_mesh_clear(&r.bodies.items[i].result);
+    }
     free(r.bodies.items);
     free(r.chains.items);
     free(r.faces.items);
