@@ -35,10 +35,16 @@ plugin_LTLIBRARIES += plugins/h5.engine.la
 plugins_h5_engine_la_SOURCES = \
     plugins/h5/extras_mesh.c \
     plugins/h5/extras_read.c \
+    plugins/h5/library/chunks.c \
     plugins/h5/library/engine.c \
+    plugins/h5/library/groups.c \
+    plugins/h5/library/heap.c \
     plugins/h5/library/library.c \
     plugins/h5/library/library.h \
+    plugins/h5/library/memo.c \
+    plugins/h5/library/open.c \
     plugins/h5/library/read.c \
+    plugins/h5/library/reader.h \
     plugins/h5/library/write.c \
     plugins/h5/packed_read.c \
     plugins/h5/read.c \

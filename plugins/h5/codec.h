@@ -73,6 +73,9 @@ struct codec {
     /* False if the field is not there to be read. */
     bool (*field)(codec *, field *);
 
+    /* For reading: likewise, for a field whose values are not needed. */
+    bool (*skip)(codec *, field *);
+
     /* `names` gives the name of each code up to its first NULL. */
     void (*type)(codec *, const char *(*names)(int), int *code);
 

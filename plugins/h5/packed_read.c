@@ -164,6 +164,7 @@ codec *packed_reader(store *s, store_group *const sections[SECTION_COUNT])
                       .begin_group = begin_group,
                       .end = end,
                       .field = read_field,
+                      .skip = read_field,
                       .type = read_type,
                       .reject = reject,
                       .close = close_reader};

@@ -58,6 +58,10 @@ void transfer_count(transfer *t, const char *name, uint32_t *value);
 bool transfer_optional(transfer *t, const char *name, extent kind, shape dimensions,
                        double *values);
 
+/* A field that follows from others, and so is only written. False if the file does not have it. */
+bool transfer_derived(transfer *t, const char *name, stored_as type, shape dimensions,
+                      const double *values);
+
 /* Values in the body's `reals`. When reading, all dimensions that are 0 are taken from the file. */
 void transfer_pooled(transfer *t, const char *name, extent kind, shape *dimensions,
                      uint32_t *first);

@@ -37,6 +37,13 @@ bool transfer_optional(transfer *t, const char *name, extent kind, shape dimensi
            take_fixed(t, &f, values, shape_size(dimensions));
 }
 
+bool transfer_derived(transfer *t, const char *name, stored_as type, shape dimensions,
+                      const double *values)
+{
+    field f = {name, type, FIXED, dimensions, values, shape_size(dimensions)};
+    return !failed(t) && (t->codec->reading ? t->codec->skip : t->codec->field)(t->codec, &f);
+}
+
 void transfer_real(transfer *t, const char *name, double *value)
 {
     transfer_fixed(t, name, AS_F64, SCALAR, value);

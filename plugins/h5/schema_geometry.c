@@ -55,7 +55,7 @@ static void transfer_weights(transfer *t, extent kind, shape dimensions, bool ra
     field ignored = {"weights", AS_F64, kind, dimensions, NULL, 0};
     if (failed(t))
         return;
-    t->codec->field(t->codec, &ignored);
+    t->codec->skip(t->codec, &ignored);
     *first = t->body->reals.count;
     double *ones =
         store_allocated(t->codec->store, ABS_GROW(t->body->reals, shape_size(dimensions)));
@@ -122,15 +122,14 @@ void transfer_curve(transfer *t, abs_curve *curve, uint32_t dimension, abs_trans
         transfer_transform(t, applied);
 }
 
-/* The implicit equation and the apex follow from the rest, so what is read of them is dropped. */
-static void transfer_derived(transfer *t, const abs_surface *surface)
+static void transfer_equation(transfer *t, const abs_surface *surface)
 {
     double values[10];
     const size_t count = abs_surface_coefficients(surface, values);
-    transfer_optional(t, "coefficients", FIXED, VECTOR(count), values);
+    transfer_derived(t, "coefficients", AS_F64, VECTOR(count), values);
     if (surface->type == ABS_SURFACE_CONE) {
         abs_cone_apex(&surface->analytic, values);
-        transfer_optional(t, "apex", FIXED, VECTOR(3), values);
+        transfer_derived(t, "apex", AS_F64, VECTOR(3), values);
     }
 }
 
@@ -144,7 +143,7 @@ static void transfer_analytic(transfer *t, abs_surface *surface)
     } else {
         if (surface->type != ABS_SURFACE_PLANE)
             transfer_real(t, "radius", &analytic->radius);
-        transfer_derived(t, surface);
+        transfer_equation(t, surface);
     }
     if (surface->type == ABS_SURFACE_CONE)
         transfer_real(t, "angle", &analytic->angle);

@@ -131,12 +131,13 @@ static void transfer_face(transfer *t, uint32_t i)
 {
     abs_face *face = &t->body->faces.items[i];
     abs_transform applied;
-    bool singular = face->singularities.count > 0;
+    const double singular = face->singularities.count > 0;
     begin(t, TABLE_FACES, t->first[ABS_FACE] + i);
     if (!transfer_optional(t, "exact_domain", FIXED, VECTOR(4), face->domain) && reading(t))
         for (int k = 0; k < 4; k++)
             face->domain[k] = NAN;
-    transfer_flag(t, "has_singularities", &singular);
+    if (!transfer_derived(t, "has_singularities", AS_FLAG, SCALAR, &singular) && reading(t))
+        t->codec->reject(t->codec, "has_singularities", "is missing");
     transfer_count(t, "nr_singularities", &face->singularities.count);
     transfer_index(t, "outer_loop", ABS_LOOP, &face->outer_loop);
     const uint32_t surface = transfer_geometry_index(t, "surface", t->first[ABS_FACE] + i);

@@ -81,6 +81,11 @@ static bool read_field(codec *c, field *f)
     return true;
 }
 
+static bool skip_field(codec *c, field *f)
+{
+    return store_has(c->store, tree_top((tree *)c), f->name);
+}
+
 static void read_type(codec *c, const char *(*names)(int), int *code)
 {
     reader *r = (reader *)c;
@@ -123,6 +128,7 @@ codec *tree_reader(store *s, store_group *const sections[SECTION_COUNT])
                  .begin_group = begin_group,
                  .end = tree_end,
                  .field = read_field,
+                 .skip = skip_field,
                  .type = read_type,
                  .reject = reject,
                  .close = close_reader};

@@ -1,23 +1,24 @@
 #include "../engine.h"
 
 #include "../file.h"
-#include "library.h"
+#include "reader.h"
 
 static abs_status read_file(abs_job *job, const abs_input *input, abs_model *model)
 {
-    store *s = library_begin(job);
+    store *s = reader_open(job, input);
     if (!s)
         return ABS_FAILED;
-    library_open(s, input);
     read_model(s, model);
-    return library_end(s);
+    return reader_close(s);
 }
 
 static store *create_file(abs_job *job, const char *path)
 {
-    store *s = library_begin(job);
-    if (s)
+    store *s = library_begin(job, sizeof(library_store));
+    if (s) {
+        library_create_types(s);
         library_create(s, path);
+    }
     return s;
 }
 

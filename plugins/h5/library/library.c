@@ -7,9 +7,6 @@
 /* Without a buffer of ours, HDF5 clears a megabyte for each text that it converts. */
 enum { CONVERSION_BUFFER_SIZE = 1 << 15 };
 
-/* Entities are visited once, in order. In memory, each takes many times its size in the file. */
-enum { METADATA_CACHE_SIZE = 1 << 17 };
-
 /* Most builds of HDF5 are not safe for threads. */
 static pthread_mutex_t library_mutex = PTHREAD_MUTEX_INITIALIZER;
 
@@ -46,8 +43,9 @@ static herr_t keep_error(hid_t stack, void *user)
     return H5Ewalk2(stack, H5E_WALK_UPWARD, keep_deepest_error, user);
 }
 
-static void create_types(hid_t types[AS_COUNT])
+void library_create_types(store *s)
 {
+    hid_t *types = library_of(s)->types;
     const int8_t no = 0, yes = 1;
     types[AS_F64] = H5Tcopy(H5T_NATIVE_DOUBLE);
     types[AS_F32] = H5Tcopy(H5T_NATIVE_FLOAT);
@@ -90,9 +88,9 @@ static void close_group(store *s, store_group *group)
     free(group);
 }
 
-store *library_begin(abs_job *job)
+store *library_begin(abs_job *job, size_t size)
 {
-    library_store *library = calloc(1, sizeof *library);
+    library_store *library = calloc(1, size);
     char *buffer = calloc(2, CONVERSION_BUFFER_SIZE);
     if (!library || !buffer) {
         free(library);
@@ -106,7 +104,6 @@ store *library_begin(abs_job *job)
     library->base = (store){.job = job, .close_group = close_group};
     H5Eget_auto2(H5E_DEFAULT, &library->outer_handler, &library->outer_handler_data);
     H5Eset_auto2(H5E_DEFAULT, keep_error, library);
-    create_types(library->types);
     library->conversion_buffer = buffer;
     library->transfer = H5Pcreate(H5P_DATASET_XFER);
     H5Pset_buffer(library->transfer, CONVERSION_BUFFER_SIZE, buffer,
@@ -118,7 +115,7 @@ abs_status library_end(store *s)
 {
     library_store *library = library_of(s);
     const hid_t lists[] = {library->transfer, library->compact, library->contiguous,
-                           library->group_properties, library->link_access};
+                           library->group_properties};
     for (size_t i = 0; i < ABS_COUNT_OF(lists); i++)
         library_close(s, lists[i]);
     for (int i = 0; i < AS_COUNT; i++)
@@ -134,6 +131,15 @@ abs_status library_end(store *s)
     return status;
 }
 
+void library_fix_cache_size(H5AC_cache_config_t *cache, size_t size)
+{
+    cache->set_initial_size = true;
+    cache->initial_size = cache->min_size = cache->max_size = size;
+    cache->incr_mode = H5C_incr__off;
+    cache->flash_incr_mode = H5C_flash_incr__off;
+    cache->decr_mode = H5C_decr__off;
+}
+
 hid_t library_file_access(void)
 {
     const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
@@ -141,11 +147,7 @@ hid_t library_file_access(void)
 
     H5AC_cache_config_t cache = {.version = H5AC__CURR_CACHE_CONFIG_VERSION};
     H5Pget_mdc_config(access, &cache);
-    cache.set_initial_size = true;
-    cache.initial_size = cache.min_size = cache.max_size = METADATA_CACHE_SIZE;
-    cache.incr_mode = H5C_incr__off;
-    cache.flash_incr_mode = H5C_flash_incr__off;
-    cache.decr_mode = H5C_decr__off;
+    library_fix_cache_size(&cache, METADATA_CACHE_SIZE);
     H5Pset_mdc_config(access, &cache);
     return access;
 }

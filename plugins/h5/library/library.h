@@ -12,7 +12,6 @@ struct store_group {
 
 typedef struct {
     store base;
-    hid_t types[AS_COUNT];
     hid_t transfer;
     void *conversion_buffer;
 
@@ -21,12 +20,8 @@ typedef struct {
     void *outer_handler_data;
 
     /* For writing. */
+    hid_t types[AS_COUNT];
     hid_t compact, contiguous, group_properties;
-
-    /* For reading. */
-    hid_t link_access;
-    uint64_t file_size;
-    uint64_t budget; /* the bytes that may still be decoded */
 } library_store;
 
 static inline library_store *library_of(store *s)
@@ -36,9 +31,12 @@ static inline library_store *library_of(store *s)
 
 /* --- library.c --- */
 
-/* Between the two, no other thread uses the library. NULL without memory. */
-store *library_begin(abs_job *job);
+/* Between the two, no other thread uses the library. `size` is that of a library_store, or of
+ * a struct that starts with one. NULL without memory. */
+store *library_begin(abs_job *job, size_t size);
 abs_status library_end(store *s);
+
+void library_create_types(store *s);
 
 /* Closes any handle; accepts an invalid one. */
 void library_close(store *s, hid_t handle);
@@ -46,12 +44,16 @@ void library_close(store *s, hid_t handle);
 /* Takes the handle of a group or the file. NULL if it is invalid. */
 store_group *library_group(store *s, hid_t id);
 
+/* Entities are visited once, in order. In memory, each takes many times its size in the file. */
+enum { METADATA_CACHE_SIZE = 1 << 17 };
+
+void library_fix_cache_size(H5AC_cache_config_t *cache, size_t size);
+
 /* The access properties of the file; the caller closes them. */
 hid_t library_file_access(void);
 
-/* --- read.c and write.c: both set the store's root --- */
+/* --- write.c: sets the store's root --- */
 
-void library_open(store *s, const abs_input *input);
 void library_create(store *s, const char *path);
 
 #endif
