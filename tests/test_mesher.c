@@ -236,6 +236,34 @@ static void any_tolerance_keeps_the_topology(void)
     }
 }
 
+/* One thread takes the bodies in groups, and several take them all at once. */
+static void many_bodies_are_meshed_as_each_alone(void)
+{
+    static const char spec[] = "mesh:absolute_tolerance=0.01";
+    abs_model *alone[SOLIDS], *all = tap_required(abs_model_new());
+    abs_part *part = tap_required(abs_model_add_part(all, NULL));
+    for (int i = 0; i < SOLIDS; i++)
+        alone[i] = make_solid(i, &(double){0});
+    for (uint32_t i = 0; i < 4 * SOLIDS; i++) {
+        abs_body *copy = tap_required(abs_body_copy(body_of(alone[i % SOLIDS])));
+        CHECK(ABS_EXTEND(part->bodies, &copy, 1) && abs_part_add_instance(part, i, NULL));
+    }
+    for (int i = 0; i < SOLIDS; i++)
+        mesh_and_check(alone[i], spec);
+    for (unsigned threads = 1; threads <= 2; threads++) {
+        abs_context_set_threads(context, threads);
+        mesh_and_check(all, spec);
+        for (uint32_t i = 0; i < part->bodies.count; i++) {
+            CHECK(abs_body_matches(part->bodies.items[i], body_of(alone[i % SOLIDS])));
+            abs_mesh_clear(&part->bodies.items[i]->mesh);
+        }
+    }
+    abs_context_set_threads(context, 1);
+    for (int i = 0; i < SOLIDS; i++)
+        abs_model_free(alone[i]);
+    abs_model_free(all);
+}
+
 static void subdividing_more_than_halves_the_error(void)
 {
     for (int i = PRISMS; i < SOLIDS; i++) {
@@ -495,6 +523,7 @@ int main(int argc, char **argv)
     } else {
         RUN(sound_solids_keep_their_volume);
         RUN(any_tolerance_keeps_the_topology);
+        RUN(many_bodies_are_meshed_as_each_alone);
         RUN(subdividing_more_than_halves_the_error);
         RUN(damage_never_changes_the_topology);
         RUN(wrong_pcurves_cost_no_accuracy);
