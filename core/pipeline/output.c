@@ -56,8 +56,9 @@ static FILE *open_device(const abs_output *output)
 
 FILE *abs_output_stream(abs_job *job, abs_output *output)
 {
+    /* The file is empty. If it were truncated, ext4 would start to write it out on closing. */
     if (!output->stream)
-        output->stream = output->temporary ? fopen(output->temporary, "wbe") : open_device(output);
+        output->stream = output->temporary ? fopen(output->temporary, "r+be") : open_device(output);
     if (!output->stream)
         abs_job_fail(job, "%s", strerror(errno));
     errno = 0;
