@@ -62,9 +62,9 @@ AS_IF([test -z "$SANITIZERS"], [
     # The small functions of libabs call each other in inner loops.
     ABS_OPTIONAL_FLAG([DIRECT_CALLS], [-Wl,-Bsymbolic-functions])
     # Every run maps all plugins, and pays for each segment and each page that is written. With
-    # these, most have one segment of code and one page of data, and nothing to run at exit.
+    # these, a plugin has one segment of code and one page of data, and nothing to run at exit.
     ABS_OPTIONAL_FLAG([QUICK_LOADING], [-Wl,-z,noseparate-code,-z,now])
-    ABS_OPTIONAL_FLAG([QUICK_LOADING], [-nostartfiles], [-Wc,-nostartfiles])
+    ABS_OPTIONAL_FLAG([NO_START_FILES], [-nostartfiles], [-Wc,-nostartfiles])
 ])
 
 AC_ARG_VAR([PYTHON], [the Python for tests and benchmarks, with tests/requirements.txt installed])

@@ -55,6 +55,7 @@ absconv_SOURCES = \
     cli/table.c \
     cli/table.h
 absconv_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/cli $(CJSON_CFLAGS)
+absconv_LDFLAGS = $(QUICK_LOADING)
 absconv_LDADD = core/libabs.la $(CJSON_LIBS)
 
 if HAVE_CJSON

@@ -119,7 +119,7 @@ core_libabs_la_SOURCES = \
     core/soup/soup.h \
     core/soup/weld.c
 core_libabs_la_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/core
-core_libabs_la_LDFLAGS = -version-info 1:0:1 -no-undefined $(DIRECT_CALLS)
+core_libabs_la_LDFLAGS = -version-info 1:0:1 -no-undefined $(DIRECT_CALLS) $(QUICK_LOADING)
 core_libabs_la_LIBADD = core/libportable.la
 
 # The kernels are compiled for each instruction set. Their vectors never cross a file's border, so

@@ -2,7 +2,7 @@ plugindir = $(libdir)/absconv
 plugin_LTLIBRARIES =
 ENGINE_LDFLAGS = -module -avoid-version -shared -no-undefined
 # Without start files, only an engine can call atexit() or pthread_atfork().
-PLUGIN_LDFLAGS = $(ENGINE_LDFLAGS) $(QUICK_LOADING)
+PLUGIN_LDFLAGS = $(ENGINE_LDFLAGS) $(QUICK_LOADING) $(NO_START_FILES)
 
 # Each engine is linked after its plugin, as Libtool removes NAME.* before it links NAME.la.
 
