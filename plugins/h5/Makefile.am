@@ -20,6 +20,31 @@ plugin_LTLIBRARIES += plugins/h5.la
 plugins_h5_la_SOURCES = \
     plugins/h5/column.c \
     plugins/h5/column.h \
+    plugins/h5/direct/checksum.c \
+    plugins/h5/direct/checksum.h \
+    plugins/h5/direct/chunk_index.c \
+    plugins/h5/direct/chunk_index.h \
+    plugins/h5/direct/dataset.c \
+    plugins/h5/direct/direct.h \
+    plugins/h5/direct/encode.h \
+    plugins/h5/direct/filters.c \
+    plugins/h5/direct/filters.h \
+    plugins/h5/direct/fractal_heap.c \
+    plugins/h5/direct/fractal_heap.h \
+    plugins/h5/direct/global_heap.c \
+    plugins/h5/direct/global_heap.h \
+    plugins/h5/direct/group.c \
+    plugins/h5/direct/header.c \
+    plugins/h5/direct/header.h \
+    plugins/h5/direct/link.h \
+    plugins/h5/direct/name_index.c \
+    plugins/h5/direct/name_index.h \
+    plugins/h5/direct/name_order.c \
+    plugins/h5/direct/name_order.h \
+    plugins/h5/direct/objects.h \
+    plugins/h5/direct/output.c \
+    plugins/h5/direct/output.h \
+    plugins/h5/direct/store.c \
     plugins/h5/extras_write.c \
     plugins/h5/packed_write.c \
     plugins/h5/plugin.c \
@@ -27,9 +52,15 @@ plugins_h5_la_SOURCES = \
     plugins/h5/store_write.h \
     plugins/h5/tree_write.c \
     plugins/h5/write.c
-plugins_h5_la_CPPFLAGS = $(AM_CPPFLAGS) $(ZLIB_CFLAGS)
+plugins_h5_la_CPPFLAGS = $(AM_CPPFLAGS)
 plugins_h5_la_LDFLAGS = $(PLUGIN_LDFLAGS)
 plugins_h5_la_LIBADD = plugins/h5/libschema.la core/libabs.la
+if HAVE_ZLIB
+plugins_h5_la_CPPFLAGS += $(ZLIB_CFLAGS)
+plugins_h5_la_LIBADD += $(ZLIB_LIBS)
+else
+plugins_h5_la_CPPFLAGS += -DWITHOUT_ZLIB
+endif
 
 plugin_LTLIBRARIES += plugins/h5.engine.la
 plugins_h5_engine_la_SOURCES = \

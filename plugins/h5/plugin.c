@@ -1,4 +1,5 @@
-/* The ABS HDF5 format. */
+/* The ABS HDF5 format. Only reading, and the library's store, need the engine and so HDF5. */
+#include "direct/direct.h"
 #include "engine.h"
 #include "file.h"
 #include "store_write.h"
@@ -23,11 +24,22 @@ static abs_status read_file(abs_job *job, const abs_input *input, abs_model *mod
     return engine ? engine->read(job, input, model) : ABS_FAILED;
 }
 
+static store *create_store(abs_job *job, const char *path)
+{
+    bool direct = strcmp(abs_job_text(job, "store"), "direct") == 0;
+#ifdef WITHOUT_ZLIB
+    direct &= !abs_job_flag(job, "compress");
+#endif
+    if (direct)
+        return direct_create(job, path);
+    const h5_engine *engine = abs_job_engine(job);
+    return engine ? engine->create(job, path) : NULL;
+}
+
 static abs_status write_file(abs_job *job, const abs_model *model, abs_output *output)
 {
     const char *path = abs_output_path(job, output);
-    const h5_engine *engine = path ? abs_job_engine(job) : NULL;
-    store *s = engine ? engine->create(job, path) : NULL;
+    store *s = path ? create_store(job, path) : NULL;
     if (!s)
         return ABS_FAILED;
     s->compression = abs_job_flag(job, "compress") ? (int)abs_job_integer(job, "level") : 0;
@@ -54,6 +66,8 @@ static const abs_option writer_options[] = {
      .help = "store a mesh of each face, if the input has one or a filter can make one"},
     {"compress", ABS_OPTION_FLAG, "no", .help = "compress the larger datasets with deflate"},
     {"level", ABS_OPTION_INTEGER, "4", 1, 9, .help = "how hard to compress"},
+    {"store", ABS_OPTION_CHOICE, "direct", .choices = "direct|library",
+     .help = "who writes the bytes: absconv itself, or the far slower HDF5 library"},
     {0},
 };
 

@@ -16,7 +16,8 @@ typedef struct {
 } group_estimate;
 
 /* What a store does. It is not called after a failure, but to close. Values are of the given
- * type, and texts may be NULL. A name is not used twice in a group. */
+ * type, and texts may be NULL. A name is not used twice in a group. That of a label or a chunked
+ * dataset lasts until the group or the dataset is closed. */
 struct store_writer {
     store_group *(*create_group)(store *, store_group *parent, const char *name, group_estimate);
 

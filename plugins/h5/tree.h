@@ -19,7 +19,12 @@ typedef char entry_name[24];
 
 static inline void name_entry(entry_name name, uint64_t index)
 {
-    snprintf(name, sizeof(entry_name), "%03" PRIu64, index);
+    /* As "%03" would, for which snprintf() takes longer than a dataset to write. */
+    size_t length = 3;
+    for (uint64_t rest = index / 1000; rest > 0; rest /= 10)
+        length++;
+    for (name[length] = '\0'; length > 0; index /= 10)
+        name[--length] = (char)('0' + index % 10);
 }
 
 static inline store_group *tree_top(const tree *t)
