@@ -119,6 +119,10 @@ class Entities:
         """Lists among them may be changed."""
         return self.entities[entity.id - 1][1]
 
+    def change(self, entity, index, value):
+        name, values = self.entities[entity.id - 1]
+        self.entities[entity.id - 1] = (name, (*values[:index], value, *values[index + 1 :]))
+
     def text(self):
         lines = [
             "ISO-10303-21;",

@@ -111,6 +111,21 @@ class Shapes(StepFile):
         )
         return self.bound((left, True), (top, True), (right, False), (bottom, False))
 
+    def staircase(self, radius, corners, closing, turn=1):
+        """A ring on a cylinder, by angles and heights. After the corner `closing` it goes on around
+        the axis, in the sense of `turn`."""
+        points = [polar(radius, *corner) for corner in corners]
+        vertices, uses = [self.vertex(point) for point in points], []
+        for i, k in itertools.pairwise([*range(len(corners)), 0]):
+            (first, height), (last, _) = corners[i], corners[k]
+            sense = turn if i == closing else last - first
+            if sense:
+                curve = self.circle(radius, (0, 0, height), (0, 0, math.copysign(1, sense)))
+            else:
+                curve = self.line(points[i], points[k])
+            uses.append((self.edge(vertices[i], vertices[k], curve), True))
+        return uses
+
     def torus_patches(self, major, minor, us, vs, holes=False):
         """The bounds of patches side by side, one between each two values of u."""
         rims = [(major + minor * math.cos(v), minor * math.sin(v)) for v in vs]

@@ -25,6 +25,9 @@ FRAMES = [
     ((1, 2, 3), (3, 0, -1)),
     ((-2, 1, 0.5), (1, 2, 0)),
 ]
+BOTH_READERS = pytest.mark.parametrize(
+    "reader", ["step/step", pytest.param("occt/step", marks=with_kernel)]
+)
 ANY_FRAME = pytest.mark.parametrize(("z", "x"), FRAMES)
 
 
@@ -33,13 +36,14 @@ def file():
     return Shapes()
 
 
-def read(file, *items, reader="step/step", **options):
+def read(file, *items, reader="step/step", quiet=False, **options):
     """The report, of a model that keeps the format's rules and meshes with its topology."""
     file.product("part", *items, **options)
-    found = report(file.save(), "-i", reader, options="entities=yes")
-    succeed("-i", reader, "-o", "conformance", "a.step")
+    given = ["-i", reader, *["-q"] * quiet]
+    found = report(file.save(), *given, options="entities=yes")
+    succeed(*given, "-o", "conformance", "a.step")
     if found["counts"]["faces"]:
-        succeed("-i", reader, "-f", "mesh", "-f", "check", "-o", "json", "a.step")
+        succeed(*given, "-f", "mesh", "-f", "check", "-o", "json", "a.step")
     return found
 
 
@@ -81,7 +85,7 @@ def decline(file, *items, **options):
 @pytest.mark.parametrize(
     ("lower", "upper", "vertices"), [(0, 0, 2), (1, 1, 2), (pi, pi, 2), (0.5, 2, 3), (3, -1, 3)]
 )
-@pytest.mark.parametrize("reader", ["step/step", pytest.param("occt/step", marks=with_kernel)])
+@BOTH_READERS
 def test_two_rings_get_the_kernels_seam(file, reader, lower, upper, vertices):
     rings = [file.ring(2, 0, lower), file.ring(2, 8, upper)]
     side = file.band(file.cylindrical(2), *rings)
@@ -501,13 +505,150 @@ def test_tolerances_cover_the_gaps(file):
     assert min(stored["vertices"]["tolerance"]) >= 1e-3
 
 
+# --- Repairs that change the faces, or their order
+
+
+def areas_of(found):
+    return [face["area"] for face in found["faces"]]
+
+
+def edge_uses(file, face):
+    return file.parameters(file.parameters(file.parameters(face)[1][0])[1])[1]
+
+
+def face_with_skirt(file, corners):
+    """A polygon, and walls that hang from it and so hold its pieces together."""
+    n = len(corners)
+    walls = [((i + 1) % n, i, n + i, n + (i + 1) % n) for i in range(n)]
+    return file.polygons([(*at, z) for z in (0, -1) for at in corners], [range(n), *walls])
+
+
+def warnings_of():
+    return run("-i", "step/step", "-o", "json", "a.step").stderr.decode()
+
+
+@BOTH_READERS
+@pytest.mark.parametrize("wrong", [0, 3])
+def test_a_face_against_its_neighbours_is_turned_and_the_shell_grows_anew(file, reader, wrong):
+    """The second face does not border on the first, and so has to wait for the third."""
+    faces = box_faces(file)
+    file.change(faces[wrong], 3, False)
+    found = read(file, file.solid(faces), reader=reader, quiet=True)
+    assert_solid(found, 6000)
+    centres = [np.mean([box_corners(10, 20, 30)[k] for k in side], axis=0) for side in BOX_SIDES]
+    expected = [centres[i] for i in (0, 2, 1, 3, 4, 5)]
+    assert_allclose([face["centroid"] for face in found["faces"]], expected, atol=1e-9)
+    assert f"turned over to fit their neighbours: 1 (first: {faces[wrong]})" in warnings_of()
+
+
+@BOTH_READERS
+def test_a_wrong_flag_between_two_rings(file, reader):
+    rings = [file.ring(2, 0), file.ring(2, 8)]
+    side = file.band(file.cylindrical(2), *rings)
+    file.change(side, 3, False)
+    found = read(file, file.solid([*file.lids(rings, 0, 8), side]), reader=reader, quiet=True)
+    assert_solid(found, 32 * pi, 40 * pi)
+    assert_allclose(areas_of(found), [4 * pi, 32 * pi, 4 * pi])
+
+
+@BOTH_READERS
+def test_a_wrong_flag_on_a_torus(file, reader):
+    """Patches side by side. By its flag, the last is all the rest of the torus, and folds back."""
+    bounds = file.torus_patches(5, 2, (1, 2, 3, 4), (0.5, 1.5))
+    faces = [file.face(file.toroidal(5, 2), bounds[i], forward=i < 2) for i in range(3)]
+    found = read(file, file.surface_model(faces), reader=reader, quiet=True)
+    assert_allclose(areas_of(found), [10 + 4 * (sin(1.5) - sin(0.5))] * 3)
+    assert found["edge_classes"]["smooth"] == 2
+    assert "turned over" in warnings_of()
+
+
+@BOTH_READERS
+@pytest.mark.parametrize(("start", "places"), [(0, [0, 3]), (2, [3, 0])])
+def test_a_bow_tie_becomes_two_faces(file, reader, start, places):
+    corners = [(0, 8), (0, 0), (9, 6), (9, 2)]
+    face, *walls = face_with_skirt(file, corners[start:] + corners[:start])
+    file.style(face, (255, 0, 0))
+    found = read(file, file.surface_model([face, *walls]), reader=reader, quiet=True)
+    assert_allclose([areas_of(found)[i] for i in places], [24, 6])
+    stored = brep.parts(convert("a.step", "a.h5", "-q", "-i", reader))[0]["absconv"]["faces"]
+    assert stored["source_id"].ravel()[places].tolist() == [face.id] * 2
+    assert stored["color"][places].tolist() == [[255, 0, 0, 255]] * 2
+    assert counts(found, "faces", "edges", "vertices") == [6, 14, 9]
+    assert f"cut in pieces: 1 (first: {face})" in warnings_of()
+
+
+@BOTH_READERS
+def test_a_vertex_within_the_gaps_of_a_crossing_serves_as_it(file, reader):
+    """A notch reaches just past the far side. Only one of its edges does: the other misses it."""
+    faces = face_with_skirt(file, [(0, 0), (8, 0), (8, 4), (4, -1e-4), (0, 4)])
+    edge = file.parameters(edge_uses(file, faces[0])[3])[3]
+    file.change(edge, 3, file.line((4, 1e-3, 0), (0, 4, 0)))
+    found = read(file, file.surface_model(faces), reader=reader, quiet=True)
+    assert_allclose(areas_of(found)[:2], [8, 8], rtol=1e-3)
+    assert counts(found, "faces", "edges", "vertices") == [7, 16, 10]
+
+
+@BOTH_READERS
+def test_two_vertices_of_a_loop_in_one_place_become_one(file, reader):
+    """The loop of two square holes, which meet at a corner."""
+    outer = [(-3, -3), (3, -3), (3, 3), (-3, 3)]
+    inner = [(0, 0), (0, 1), (1, 1), (1, 0), (0, 0), (0, -2), (-2, -2), (-2, 0)]
+    face, holes = file.polygons([(*at, 0) for at in outer + inner], [range(4), range(4, 12)])
+    file.parameters(face)[1].extend(file.parameters(holes)[1])
+    found = read(file, file.surface_model([face]), reader=reader)
+    assert_allclose(areas_of(found), [31])
+    assert counts(found, "loops", "vertices") == [3, 11]
+
+
+@BOTH_READERS
+@pytest.mark.parametrize("forward", [True, False])
+@pytest.mark.parametrize("start", [0, 2])
+def test_a_seam_cuts_off_an_overhang(file, reader, forward, start):
+    corners = [(1, 5), (1, 7), (-1, 7), (-1, 9), (2, 9), (2, 5)]
+    upper = file.staircase(2, corners[start:] + corners[:start], closing=5 - start)
+    rings = [backwards(upper), [(file.ring(2, 0), True)]]
+    bounds = [file.bound(*(uses if forward else backwards(uses))) for uses in rings]
+    face = file.face(file.cylindrical(2), *bounds, forward=forward)
+    found = read(file, file.surface_model([face]), reader=reader)
+    assert_allclose(areas_of(found), [4, 20 * pi + 12] if start else [20 * pi + 12, 4])
+
+
+@BOTH_READERS
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_seam_cuts_the_face_at_a_corner_that_it_touches(file, reader, side):
+    """The corner is that of a notch, whose slanted edge is an ellipse: z = 6 + 4 sin u."""
+    reach = side * pi / 6
+    corners = [(reach, 8), (-side, 8), (-side, 6), (0, 6)]
+    upper = file.staircase(2, corners, closing=2, turn=-side)
+    ellipse = file.add(
+        "ELLIPSE", "", file.frame((0, 0, 6), (0, -2, side), (0, side, 2)), 20**0.5, 2.0
+    )
+    file.change(upper[3][0], 3, ellipse)
+    bounds = [(file.ring(2, 0), True)], upper if side > 0 else backwards(upper)
+    face = file.face(file.cylindrical(2), *(file.bound(*uses) for uses in bounds))
+    found = read(file, file.surface_model([face]), reader=reader)
+    piece = 2 * pi / 3 - 8 * (1 - cos(pi / 6))
+    assert_allclose(areas_of(found), [24 * pi + 4, piece], rtol=1e-5)
+
+
 # --- What it declines
 
 
-def test_a_face_against_its_neighbours_is_declined(file):
-    faces = box_faces(file)
-    faces[0] = file.add("ORIENTED_FACE", "", DERIVED, faces[0], False)
-    assert "turned against its neighbours" in decline(file, file.solid(faces))
+def test_a_moebius_strip_is_declined(file):
+    corners = [(0, 0, 0), (9, 0, 1), (11, 8, 5), (4, 13, -3), (-3, 7, 4)]
+    faces = file.polygons(corners, [(i, (i + 1) % 5, (i + 2) % 5) for i in range(5)])
+    uses = [use for face in faces for use in edge_uses(file, face)]
+    for i in range(5):  # the second side of each is the first of the next
+        file.change(uses[3 * i + 1], 3, file.parameters(uses[3 * (i + 1) % 15])[3])
+    assert "some of its neighbours" in decline(file, file.surface_model(faces))
+
+
+def test_a_cap_against_its_neighbour_is_declined(file):
+    """It may as well be the other cap, with a loop that runs the wrong way."""
+    ring = file.ring(3, 4)
+    cap = file.face(file.spherical(5), file.bound((ring, True)))
+    disc = file.face(file.plane(4), file.bound((ring, True)))
+    assert "may be turned" in decline(file, file.solid([cap, disc]))
 
 
 def test_a_shell_in_pieces_is_declined(file):
@@ -533,7 +674,7 @@ def test_a_face_in_pieces_is_declined(file, centre):
     assert "face in several pieces" in decline(file, file.surface_model([face]))
 
 
-def test_a_loop_that_crosses_itself_is_declined(file):
+def test_a_loop_that_crosses_itself_twice_is_declined(file):
     corners = [(0, 0, 0), (9, 0, 0), (9, 9, 0), (4, -1, 0), (0, 9, 0)]
     faces = file.polygons(corners, [range(5)])
     assert "crosses itself" in decline(file, file.surface_model(faces))
@@ -574,12 +715,12 @@ def test_a_face_that_lies_on_itself_is_declined(file):
     assert "more than once" in decline(file, file.surface_model([face]))
 
 
-def test_a_wrong_flag_on_a_torus_is_declined(file):
-    """Two patches side by side. With the wrong flag, one is all the rest of the torus."""
+def test_a_fold_of_a_face_with_two_holes_is_declined(file):
     left, right = file.torus_patches(5, 2, (1, 2, 3), (0.5, 1.5))
+    (apart,) = file.torus_patches(5, 2, (4, 5), (0.5, 1.5))
     faces = [
         file.face(file.toroidal(5, 2), left),
-        file.face(file.toroidal(5, 2), right, forward=False),
+        file.face(file.toroidal(5, 2), right, apart, forward=False),
     ]
     assert "folds back" in decline(file, file.surface_model(faces))
 

@@ -110,6 +110,10 @@ void applyStyle(const StepFile &file, const Handle(StepVisual_StyledItem) & styl
     if (!isSet(color))
         return;
     labels.edit(shape).color = color;
+    // A repair may have split a face.
+    if (style->ItemAP242().Value()->IsKind(STANDARD_TYPE(StepShape_Face)))
+        for (TopExp_Explorer it(shape, TopAbs_FACE); it.More(); it.Next())
+            labels.edit(it.Current()).color = color;
     for (TopExp_Explorer it(shape, TopAbs_EDGE); ofCurve && it.More(); it.Next())
         labels.edit(it.Current()).color = color;
 }
@@ -146,11 +150,12 @@ void hide(const StepFile &file, const Handle(Standard_Transient) & entity, Label
             occurrence->hidden = true;
         return;
     }
-    const TopoDS_Shape shape = file.shapeOf(style ? style->ItemAP242().Value() : entity);
+    const Handle(Standard_Transient) item = style ? style->ItemAP242().Value() : entity;
+    const TopoDS_Shape shape = file.shapeOf(item);
     if (shape.IsNull())
         return;
     labels.edit(shape).hidden = true;
-    if (shape.ShapeType() == TopAbs_SHELL)
+    if (shape.ShapeType() == TopAbs_SHELL || item->IsKind(STANDARD_TYPE(StepShape_Face)))
         for (TopExp_Explorer it(shape, TopAbs_FACE); it.More(); it.Next())
             labels.edit(it.Current()).hidden = true;
 }

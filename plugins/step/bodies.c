@@ -179,12 +179,18 @@ static void report_faults(const task_list *tasks)
     }
 }
 
+static void count_all(const task *t, const abs_indices *entities, step_tally *tally)
+{
+    for (uint32_t i = 0; i < entities->count; i++)
+        step_count(t->source, entities->items[i], tally);
+}
+
 static void end_task(task *t)
 {
-    for (uint32_t i = 0; i < t->origins.open_solids.count; i++)
-        step_count(t->source, t->origins.open_solids.items[i], &t->source->open_solids);
-    for (uint32_t i = 0; i < t->origins.sewn_solids.count; i++)
-        step_count(t->source, t->origins.sewn_solids.items[i], &t->source->sewn_solids);
+    count_all(t, &t->origins.open_solids, &t->source->open_solids);
+    count_all(t, &t->origins.sewn_solids, &t->source->sewn_solids);
+    count_all(t, &t->origins.turned_faces, &t->source->turned_faces);
+    count_all(t, &t->origins.cut_faces, &t->source->cut_faces);
     step_origins_clear(&t->origins);
     free(t->items.items);
     free(t->fault);

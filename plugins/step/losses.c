@@ -112,6 +112,8 @@ void step_warn_of_losses(step_source *source)
     warn_of_unused_faces(source);
     warn_of(source, source->unread_shapes, "shapes of a kind that is not read, such as CSG");
     warn_of(source, source->open_solids, "solids that are not closed, and are read as shells");
+    warn_of(source, source->turned_faces, "faces that are turned over to fit their neighbours");
+    warn_of(source, source->cut_faces, "faces whose loops cross themselves, and are cut in pieces");
     warn_of(source, source->inverted_meshes, "tessellated solids that are inside out");
     warn_of(source, source->alike_meshes, "tessellations that may repeat a B-rep, and are kept");
     /* A sewn solid has passed the same checks as any other, so nothing is in doubt. */

@@ -84,6 +84,7 @@ typedef struct {
     step_units latest_units;
     bool lacks_length_unit, lacks_angle_unit;
     step_tally unread_shapes, open_solids, sewn_solids, inverted_meshes, alike_meshes;
+    step_tally turned_faces, cut_faces;
 } step_source;
 
 /* --- Shapes --- */

@@ -18,11 +18,14 @@ plugins_step_libbrep_la_SOURCES = \
     plugins/step/brep/geometry.h \
     plugins/step/brep/invert.c \
     plugins/step/brep/isocurves.c \
+    plugins/step/brep/junctions.c \
     plugins/step/brep/loops.c \
     plugins/step/brep/nesting.c \
     plugins/step/brep/nurbs.c \
     plugins/step/brep/nurbs.h \
+    plugins/step/brep/orient.c \
     plugins/step/brep/pcurves.c \
+    plugins/step/brep/pieces.c \
     plugins/step/brep/placements.c \
     plugins/step/brep/polygon.c \
     plugins/step/brep/seam.h \
@@ -30,6 +33,7 @@ plugins_step_libbrep_la_SOURCES = \
     plugins/step/brep/seams.c \
     plugins/step/brep/sets.c \
     plugins/step/brep/sew.c \
+    plugins/step/brep/shell.h \
     plugins/step/brep/shells.c \
     plugins/step/brep/sides.c \
     plugins/step/brep/solids.c \

@@ -36,6 +36,10 @@ typedef struct {
 
     /* The entity of each solid whose faces did not share their edges, and were sewn. */
     abs_indices sewn_solids;
+
+    /* The entities of faces that disagreed with most of their shell, and were turned over; and of
+     * those that became several where a loop crosses itself. */
+    abs_indices turned_faces, cut_faces;
 } step_origins;
 
 /* Fills an empty body in millimetres, with tolerances but no other attribute, and checks it. Each

@@ -1,7 +1,6 @@
-/* Whether a contour crosses itself. The kernel then cuts the face into pieces, and numbers all
- * faces anew. Arcs with a common vertex are left out: they often overshoot it a little, which the
- * kernel mends in place. Pairs are found by a tree of boxes over consecutive arcs, and tested by
- * halving, as in J. M. Lane and R. F. Riesenfeld, IEEE Trans. PAMI 2 (1980). */
+/* Where a contour crosses itself. Arcs with a common vertex are left out: they often overshoot it a
+ * little, which the kernel mends in place. Pairs are found by a tree of boxes over consecutive
+ * arcs, and tested by halving, as in J. M. Lane and R. F. Riesenfeld, IEEE Trans. PAMI 2 (1980). */
 #include "trace.h"
 
 #include <string.h>
@@ -58,6 +57,28 @@ static bool is_beside(const piece *a, const piece *b, double margin)
     return lesser(first, second) > margin || greater(first, second) < -margin;
 }
 
+/* Takes the pieces as straight. Returns whether the search is over. */
+static bool add_crossing(const arc_pair *pair, const piece pieces[2])
+{
+    junction *found = &pair->t->junction;
+    double ways[2][2], arm[2];
+    for (int k = 0; k < 2; k++) {
+        ways[0][k] = pieces[0].to.uv[k] - pieces[0].from.uv[k];
+        ways[1][k] = pieces[1].to.uv[k] - pieces[1].from.uv[k];
+        arm[k] = pieces[1].from.uv[k] - pieces[0].from.uv[k];
+    }
+    const double turn = ways[0][0] * ways[1][1] - ways[0][1] * ways[1][0];
+    for (int k = 0; k < 2 && found->count == 0; k++) {
+        const double share = (arm[0] * ways[!k][1] - arm[1] * ways[!k][0]) / turn;
+        found->arcs[k] = (uint32_t)(pair->arcs[k] - pair->t->arcs.items);
+        found->t[k] = mix(pieces[k].from.t, pieces[k].to.t, share);
+        found->sine = fabs(turn) / (length_of(&pieces[0]) * length_of(&pieces[1]));
+    }
+    found->count = found->count > 0 || pair->tests_left < 0 ? 2 : 1;
+    return found->count == 2;
+}
+
+/* This and those that call it return whether the search is over. */
 static bool pieces_cross(arc_pair *pair, const piece pieces[2])
 {
     const uv_box boxes[2] = {box_of(&pieces[0].from, 2), box_of(&pieces[1].from, 2)};
@@ -66,7 +87,7 @@ static bool pieces_cross(arc_pair *pair, const piece pieces[2])
         is_beside(&pieces[1], &pieces[0], margin))
         return false;
     if (margin == 0 || pair->tests_left-- < 0)
-        return true;
+        return add_crossing(pair, pieces);
     const int k = pieces[1].sag > pieces[0].sag;
     if (!pair->curves[k])
         pair->curves[k] =
@@ -117,6 +138,21 @@ static bool stretches_cross(arc_pair *pair, const abs_range ranges[2])
     return stretches_cross(pair, low) || stretches_cross(pair, high);
 }
 
+/* Two vertices of a plane face in one place count as a crossing, whichever way their arcs go on. */
+static bool find_twins(tracer *t, const arc *arcs, const uint32_t places[2],
+                       uint32_t vertices[2][2])
+{
+    const draft_vertex *all = t->d->vertices.items;
+    for (int k = 0; k < 4 && t->chart.surface.type == ABS_SURFACE_PLANE; k++)
+        if (distance_between(all[vertices[0][k / 2]].position, all[vertices[1][k % 2]].position) <
+            PRECISION) {
+            const uint32_t first = (uint32_t)(arcs - t->arcs.items);
+            t->junction = (junction){.arcs = {first + places[0], first + places[1]}, .count = 2};
+            return true;
+        }
+    return false;
+}
+
 static bool arcs_cross(tracer *t, const contour *c, const uint32_t places[2])
 {
     const arc *arcs = t->arcs.items + c->arcs.first;
@@ -127,6 +163,8 @@ static bool arcs_cross(tracer *t, const contour *c, const uint32_t places[2])
         if (vertices[0][k / 2] == vertices[1][k % 2] ||
             arcs[places[k % 2]].halfedge.edge == ABS_NONE)
             return false;
+    if (find_twins(t, arcs, places, vertices))
+        return true;
     arc_pair pair = {t,
                      {&arcs[places[0]], &arcs[places[1]]},
                      .flatness = 1e-9 * (c->box[1] - c->box[0] + c->box[3] - c->box[2]),
@@ -181,15 +219,20 @@ static bool subtree_crosses(tracer *t, const contour *c, subtree tree)
     return subtrees_cross(t, c, low, high);
 }
 
-bool trace_check_crossings(tracer *t, const contour *c)
+bool trace_find_crossings(tracer *t)
 {
-    if (c->arcs.count < 4)
-        return true;
-    t->boxes.count = 0;
-    uv_box *root = ABS_GROW(t->boxes, 2 * (size_t)c->arcs.count);
-    if (!root)
-        return step_out_of_memory(t->reader->decoder);
-    if (subtree_crosses(t, c, (subtree){root, {0, c->arcs.count}}))
-        return trace_decline(t, "with a loop that crosses itself");
+    t->junction.count = 0;
+    for (uint32_t i = 0; i < t->contours.count && t->junction.count < 2; i++) {
+        const contour *c = &t->contours.items[i];
+        if (c->arcs.count < 4)
+            continue;
+        t->junction.contour = t->junction.count == 0 ? i : t->junction.contour;
+        t->boxes.count = 0;
+        uv_box *root = ABS_GROW(t->boxes, 2 * (size_t)c->arcs.count);
+        if (!root)
+            return step_out_of_memory(t->reader->decoder);
+        subtree_crosses(t, c, (subtree){root, {0, c->arcs.count}});
+    }
+    t->lacks = t->junction.count > 0 ? LACKS_JUNCTION : t->lacks;
     return step_ok(t->reader->decoder);
 }

@@ -59,6 +59,10 @@ typedef struct {
     uint32_t entity, geometry; /* the second is ABS_NONE for a polygon without a surface */
     abs_range loops;
     bool same_sense;
+    bool keeps_inside; /* of its only loop, whatever its flag says */
+    bool is_cut;       /* so that its loops bound several pieces */
+    bool is_piece;
+    uint32_t next_piece; /* or 0 */
 
     /* The results of brep_trace_faces(). */
     ABS_ARRAY(draft_halfedge) halfedges; /* none while the face lacks a seam or the like */
@@ -68,15 +72,19 @@ typedef struct {
     uint32_t outer_loop;     /* counted within the face */
     bool forward;
     bool rests_on_flag; /* whether `same_sense` alone says on which side of its loops it lies */
+    bool is_complement; /* whether it is all of its surface but for one hole */
+    bool is_ambiguous; /* whether it may be the wrong region, if it disagrees with its neighbours */
     face_flux flux;
 
+    uint32_t shell_count;    /* that list it */
     uint32_t first_halfedge; /* in the body */
 } draft_face;
 
 typedef struct {
     uint32_t entity;
-    abs_range faces; /* in `shell_faces` */
-    bool closed;     /* set by brep_check_shells() */
+    abs_range faces;        /* in `shell_faces` */
+    bool flipped;           /* by its flag in a solid, which its faces do not follow */
+    bool closed, reordered; /* set by brep_check_shells() */
 } draft_shell;
 
 typedef struct {
@@ -99,8 +107,9 @@ typedef struct {
 typedef struct {
     geometry_reader reader; /* for what is done by one thread */
     unsigned threads;
-    uint64_t uses;    /* of loops, edges, segments and faces, so far */
-    double gap_limit; /* past which two descriptions of one point contradict each other */
+    uint64_t uses;      /* of loops, edges, segments and faces, so far */
+    uint32_t junctions; /* that loops have been given */
+    double gap_limit;   /* past which two descriptions of one point contradict each other */
 
     ABS_ARRAY(draft_vertex) vertices;
     ABS_ARRAY(draft_edge) edges;
@@ -169,20 +178,26 @@ bool brep_read_curves(draft *d);
 bool brep_close_loops(draft *d);
 bool brep_sew_solids(draft *d, abs_indices *sewn);
 
-/* faces.c */
-bool brep_trace_faces(draft *d);
+/* faces.c: lists the entities of those that are cut where a loop crosses itself. */
+bool brep_trace_faces(draft *d, abs_indices *cut);
 
-/* shells.c: faces must agree in their orientation, and hang together. */
-bool brep_check_shells(draft *d);
+/* shells.c: faces must hang together, and are oriented alike. Lists those that were not. */
+bool brep_check_shells(draft *d, abs_indices *turned);
 
 /* emit.c: a solid that is not closed is left out, and its shells stay. */
 bool brep_emit(draft *d, abs_body *body, step_origins *origins);
 
-/* folds.c */
-bool brep_check_folds(draft *d, const abs_body *body);
+/* folds.c: a face that folds is declined, or added to `folded` if it is a complement and that is
+ * not NULL. */
+bool brep_check_folds(draft *d, const abs_body *body, abs_indices *folded);
 
 /* solids.c: turns each shell of a solid so that it faces out of the material. */
 bool brep_orient_solids(draft *d, abs_body *body, const step_origins *origins);
+
+/* --- pieces.c --- */
+
+/* Lists the later pieces of each face in its shells. */
+bool brep_list_pieces(draft *d);
 
 /* --- edges.c --- */
 

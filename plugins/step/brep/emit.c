@@ -122,9 +122,11 @@ static bool emit_face(emitter *e, uint32_t face)
     return e->faces[face] != 0;
 }
 
+/* A shell that the kernel builds anew counts as forward when it faces as its flag says. */
 static bool emit_shell(emitter *e, const draft_shell *from)
 {
-    const abs_shell shell = {{e->body->shell_faces.count, from->faces.count}, true};
+    const abs_shell shell = {{e->body->shell_faces.count, from->faces.count},
+                             !(from->flipped && from->reordered)};
     for (uint32_t i = 0; i < from->faces.count; i++) {
         const uint32_t face = e->d->shell_faces.items[from->faces.first + i];
         if (!emit_face(e, face) ||

@@ -155,7 +155,10 @@ bool trace_face(tracer *t)
         if (c->turns[0] != 0 || c->turns[1] != 0)
             t->lacks = LACKS_SEAM;
     }
-    return t->lacks != LACKS_NOTHING || trace_nest(t);
+    if (t->lacks == LACKS_NOTHING && t->face->is_cut)
+        t->lacks = LACKS_SPLIT;
+    return t->lacks != LACKS_NOTHING ||
+           (trace_nest(t) && (t->lacks != LACKS_NOTHING || trace_find_crossings(t)));
 }
 
 static void set_domain(const tracer *t, double domain[4])
@@ -173,12 +176,11 @@ static bool store_face(tracer *t)
 {
     draft_face *face = t->face;
     uint32_t poles = 0;
-    for (uint32_t i = 0; i < t->contours.count; i++)
-        if (!trace_check_crossings(t, &t->contours.items[i]))
-            return false;
     for (uint32_t i = 0; i < t->arcs.count; i++)
         poles += t->arcs.items[i].halfedge.edge == ABS_NONE;
     face->rests_on_flag |= poles > 1 && face->loops.count > 0;
+    face->rests_on_flag |= face->keeps_inside;
+    face->is_ambiguous |= chart_is_boundless(&t->chart) && !face->keeps_inside;
     face->pool = t->reader->pool;
     face->surface = t->chart.surface;
     face->forward = t->forward;
@@ -235,46 +237,59 @@ static bool has_rings(const tracer *t)
     return found;
 }
 
-static bool complete_face(tracer *t, draft_face *face)
+static bool supply(tracer *t, abs_indices *cut)
+{
+    draft_face *face = t->face;
+    switch (t->lacks) {
+    case LACKS_POLE_VERTEX:
+        return brep_split_edge(t->d, t->crossing_edge, t->crossing);
+    case LACKS_JUNCTION:
+        return trace_add_junction(t) && (!face->is_cut || ABS_EXTEND(*cut, &face->entity, 1) ||
+                                         step_out_of_memory(t->reader->decoder));
+    case LACKS_SPLIT:
+        return trace_split_face(t);
+    default:
+        face->rests_on_flag |= chart_is_boundless(&t->chart) && !has_rings(t);
+        return trace_add_seam(t);
+    }
+}
+
+static bool complete_face(tracer *t, draft_face *face, abs_indices *cut)
 {
     bool ok = open_face(t, face) && trace_face(t);
     if (ok && t->lacks == LACKS_LOOPS)
         return trace_add_sides(t) && store_face(t);
     for (int changes = 0; ok && t->lacks != LACKS_NOTHING; changes++) {
-        if (changes == MAX_CHANGES || (changes > 8 && t->lacks != LACKS_POLE_VERTEX))
+        if (changes == MAX_CHANGES || t->lacks == LACKS_LOOPS ||
+            (changes > 8 && t->lacks == LACKS_SEAM))
             return trace_decline(t, "whose loops do not close on its surface");
-        face->rests_on_flag |=
-            t->lacks == LACKS_SEAM && chart_is_boundless(&t->chart) && !has_rings(t);
-        if (t->lacks == LACKS_POLE_VERTEX)
-            ok = brep_split_edge(t->d, t->crossing_edge, t->crossing);
-        else
-            ok = trace_add_seam(t);
-        ok = ok && trace_face(t);
+        ok = supply(t, cut) && trace_face(t);
     }
     return ok && store_face(t);
 }
 
 /* Returns how many there were. */
-static uint32_t complete_faces(draft *d)
+static uint32_t complete_faces(draft *d, abs_indices *cut)
 {
     tracer t = {.d = d, .reader = &d->reader};
     uint32_t count = 0;
     for (uint32_t i = 0; i < d->faces.count && step_ok(d->reader.decoder); i++)
         if (d->faces.items[i].halfedges.count == 0)
-            count += complete_face(&t, &d->faces.items[i]);
+            count += complete_face(&t, &d->faces.items[i], cut);
     clear_tracer(&t);
     return count;
 }
 
-bool brep_trace_faces(draft *d)
+bool brep_trace_faces(draft *d, abs_indices *cut)
 {
+    const uint32_t whole_faces = d->faces.count;
     if (!brep_for_ranges(d, d->faces.count, RANGE_SIZE, trace_range))
         return false;
-    if (complete_faces(d) == 0 || !brep_for_ranges(d, d->faces.count, RANGE_SIZE, trace_range))
+    if (complete_faces(d, cut) == 0 || !brep_for_ranges(d, d->faces.count, RANGE_SIZE, trace_range))
         return step_ok(d->reader.decoder);
     for (uint32_t i = 0; i < d->faces.count; i++)
         if (d->faces.items[i].halfedges.count == 0)
             return step_decline(d->reader.decoder, d->faces.items[i].entity,
                                 "is a face whose loops do not close on its surface");
-    return true;
+    return d->faces.count == whole_faces || brep_list_pieces(d);
 }

@@ -23,7 +23,7 @@ static bool folds_at(draft *d, abs_shape *shape, uint32_t halfedge)
     return dot(own[0], other[0]) < FOLDED && dot(own[1], other[1]) < FOLDED;
 }
 
-bool brep_check_folds(draft *d, const abs_body *body)
+bool brep_check_folds(draft *d, const abs_body *body, abs_indices *folded)
 {
     abs_shape *shape = NULL;
     for (uint32_t f = 0; f < d->faces.count && step_ok(d->reader.decoder); f++) {
@@ -32,10 +32,14 @@ bool brep_check_folds(draft *d, const abs_body *body)
             continue;
         if (!shape && !(shape = abs_shape_new(body)))
             return step_out_of_memory(d->reader.decoder);
-        for (uint32_t i = 0; i < face->halfedges.count; i++)
-            if (folds_at(d, shape, face->first_halfedge + i))
-                step_decline(d->reader.decoder, face->entity,
-                             "is a face that folds back on its neighbour");
+        bool folds = false;
+        for (uint32_t i = 0; !folds && i < face->halfedges.count; i++)
+            folds = folds_at(d, shape, face->first_halfedge + i);
+        if (folds && (!folded || !face->is_complement))
+            step_decline(d->reader.decoder, face->entity,
+                         "is a face that folds back on its neighbour");
+        else if (folds && !ABS_EXTEND(*folded, &f, 1))
+            step_out_of_memory(d->reader.decoder);
     }
     abs_shape_free(shape);
     return step_ok(d->reader.decoder);

@@ -268,7 +268,8 @@ static bool split_cycles(tracer *t, uint32_t index)
         memcpy(start + rest, t->spare_arcs.items, cycle.count * sizeof *start);
         c->arcs.count -= cycle.count;
         const contour split = {{c->arcs.first + c->arcs.count, cycle.count},
-                               .backwards = c->backwards};
+                               .backwards = c->backwards,
+                               .leads = cycle.first == 0};
         if (!TRACER_ADD(t, contours, &split))
             return false;
     }

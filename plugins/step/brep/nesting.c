@@ -54,7 +54,7 @@ static place locate_contour(const tracer *t, const contour *inner, const double 
 }
 
 /* An outer loop may cover several periods, as on a thread, and a hole lies in only one of them. */
-static bool move_into(tracer *t, contour *hole, const contour *outer)
+bool trace_move_into(tracer *t, contour *hole, const contour *outer)
 {
     enum { MAX_PERIODS = 200 };
     double first[2], by[2];
@@ -119,6 +119,25 @@ static bool is_reversed(const tracer *t, const contour *c, double role)
     return area < 0 && -area > area_noise(t, c);
 }
 
+/* Whether the gaps at its corners could change the sign of a contour's area. The kernel closes them
+ * from one side or the other. */
+static bool has_uncertain_sense(const tracer *t, const contour *c)
+{
+    const arc *arcs = t->arcs.items + c->arcs.first;
+    double areas[2] = {c->area, c->area};
+    for (uint32_t i = 0; i < c->arcs.count; i++) {
+        const abs_range in = arcs[i].points, out = arcs[(i + 1) % c->arcs.count].points;
+        const polygon_point *end = t->polygon.items + in.first + in.count - 1,
+                            *start = t->polygon.items + out.first;
+        const double gap[2] = {start->uv[0] - end->uv[0], start->uv[1] - end->uv[1]};
+        for (int side = 0; side < 2; side++) {
+            const double *apex = (side ? start + 1 : end - 1)->uv;
+            areas[side] -= (gap[0] * (apex[1] - end->uv[1]) - gap[1] * (apex[0] - end->uv[0])) / 2;
+        }
+    }
+    return areas[0] * c->area <= 0 || areas[1] * c->area <= 0;
+}
+
 static bool is_island(const tracer *t, const contour *c)
 {
     for (uint32_t i = 0; i < t->contours.count; i++) {
@@ -177,7 +196,7 @@ static void move_to_first_period(tracer *t, contour *c)
 }
 
 /* A loop that runs the wrong way is turned, as the kernel does. If the face's flag was at fault
- * instead, the check of the shell finds that the neighbours disagree. */
+ * instead, the check of the shell finds that the neighbours disagree, and turns the face. */
 bool trace_nest(tracer *t)
 {
     find_outer(t);
@@ -186,17 +205,22 @@ bool trace_nest(tracer *t)
         return trace_decline(t, "that goes around its surface more than once");
     /* A loop of seams is no hole: it is the same loop in either direction. */
     if (is_reversed(t, outer, 1) && chart_is_boundless(&t->chart) && !spans_period(t, outer, 0) &&
-        !spans_period(t, outer, 1)) {
+        !spans_period(t, outer, 1) && !t->face->keeps_inside) {
+        t->face->is_complement |=
+            t->contours.count == 1 && !t->face->rests_on_flag && !t->face->is_piece;
         t->lacks = LACKS_SEAM;
         return true;
     }
     if (is_sliver(t, outer))
         return trace_decline(t, "that is narrower than the file's uncertainty");
     move_to_first_period(t, outer);
-    if (is_reversed(t, outer, 1) && !trace_reverse_contour(t, outer))
-        return false;
+    if (is_reversed(t, outer, 1)) {
+        t->face->is_ambiguous |= has_uncertain_sense(t, outer);
+        if (!trace_reverse_contour(t, outer))
+            return false;
+    }
     for (contour *c = contours; c < contours + t->contours.count; c++)
-        if (c != outer && !move_into(t, c, outer))
+        if (c != outer && !trace_move_into(t, c, outer))
             return trace_decline(t, "in several pieces");
     for (contour *c = contours; c < contours + t->contours.count; c++) {
         if (c == outer || !is_reversed(t, c, -1))

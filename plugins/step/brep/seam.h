@@ -18,12 +18,14 @@ typedef struct {
     station at;
     uint32_t contour;
     bool opens; /* whether the face lies above */
+    int side;   /* for a touch, 1 if the contour stays on the side of greater values, or -1 */
 } crossing;
 
 /* Where a contour meets the line and turns back. */
 typedef struct {
-    double height;
-    bool of_ring;
+    station at;
+    uint32_t contour;
+    bool at_vertex; /* and nowhere beside it */
 } touch;
 
 typedef struct {
@@ -31,7 +33,8 @@ typedef struct {
     int axis; /* that is constant on the line */
     double value, slack;
     uint32_t first_new_vertex;
-    bool cuts_face; /* whether a line that was tried would have cut a piece off */
+    bool may_cut;   /* whether the line in hand is the kernel's, and may cut pieces off the face */
+    bool cuts_face; /* whether a line that was tried does so */
     ABS_ARRAY(station) stations;
     ABS_ARRAY(crossing) crossings;
     ABS_ARRAY(touch) touches;

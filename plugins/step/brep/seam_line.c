@@ -109,11 +109,12 @@ static bool find_crossings(seam *s, const contour *c)
         if (stations[i].level % 2 != 0 || stations[i].step == 0)
             continue;
         crossing found = {stations[i], (uint32_t)(c - s->t->contours.items),
-                          (stations[i].step > 0) == (s->t->forward == (s->axis == 0))};
+                          (stations[i].step > 0) == (s->t->forward == (s->axis == 0)), 0};
         uint32_t k = (i + 1) % count;
         for (; stations[k].step == 0; k = (k + 1) % count)
             found.at = is_better(&stations[k], &found.at, found.opens) ? stations[k] : found.at;
-        const touch touched = {stations[i].height, c->turns[s->axis] != 0};
+        const touch touched = {stations[i], found.contour,
+                               k == (i + 1) % count && isnan(stations[i].t)};
         if (stations[k].step == stations[i].step ? !ABS_EXTEND(s->crossings, &found, 1)
                                                  : !ABS_EXTEND(s->touches, &touched, 1))
             return seam_out_of_memory(s);
@@ -205,7 +206,7 @@ static bool drop_needless_pieces(seam *s)
         const uint32_t a = root_of(parents, low->contour), b = root_of(parents, high->contour);
         parents[a] = b;
         cycles += a == b;
-        if (a == b && (has_rings || !closed))
+        if (a == b && (has_rings || !closed) && !s->may_cut)
             low->contour = high->contour = ABS_NONE;
     }
     free(parents);
@@ -217,6 +218,18 @@ static bool drop_needless_pieces(seam *s)
     return has_rings || !closed || cycles <= 1;
 }
 
+/* The face ends and begins again at each. */
+static bool add_touches(seam *s)
+{
+    for (uint32_t i = 0; i < 2 * s->touches.count; i++) {
+        const touch *found = &s->touches.items[i / 2];
+        const crossing added = {found->at, found->contour, i % 2, -found->at.step};
+        if (!ABS_EXTEND(s->crossings, &added, 1))
+            return seam_out_of_memory(s);
+    }
+    return s->touches.count == 0 || pair_crossings(s);
+}
+
 bool seam_try_line(seam *s)
 {
     s->crossings.count = s->touches.count = 0;
@@ -226,12 +239,18 @@ bool seam_try_line(seam *s)
     if (!pair_crossings(s))
         return false;
     bool clear = true;
-    for (uint32_t i = 0; i < s->touches.count; i++)
-        if (is_within(s, s->touches.items[i].height)) {
-            s->cuts_face |= s->touches.items[i].of_ring;
-            clear = false;
-        }
-    return clear && drop_needless_pieces(s);
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < s->touches.count; i++) {
+        const touch found = s->touches.items[i];
+        if (!is_within(s, found.at.height))
+            continue;
+        const bool of_ring = s->t->contours.items[found.contour].turns[s->axis] != 0;
+        s->cuts_face |= of_ring;
+        clear &= of_ring && found.at_vertex && s->may_cut;
+        s->touches.items[kept++] = found;
+    }
+    s->touches.count = kept;
+    return clear && add_touches(s) && drop_needless_pieces(s);
 }
 
 /* --- Choosing the line --- */
@@ -300,6 +319,29 @@ static double find_slack(const tracer *t, int axis)
     return clamp(2 * gap / speed, 1e-7 * period, 2e-5 * period);
 }
 
+static bool try_candidate(seam *s, const candidate *c)
+{
+    s->value = s->t->chart.domain[2 * s->axis] + (fabs(c->offset) < 1e-13 ? 0 : c->offset);
+    return seam_try_line(s);
+}
+
+/* Takes the kernel's line, if it cuts a cylinder or a cone in pieces. Where rounding decides which
+ * line that is, each must do so. */
+static bool try_to_cut(seam *s, const candidates *list)
+{
+    const abs_surface_type type = s->t->chart.surface.type;
+    s->may_cut = type == ABS_SURFACE_CYLINDER || type == ABS_SURFACE_CONE;
+    for (uint32_t i = list->count; s->may_cut && i-- > 0;) {
+        const candidate *c = &list->items[i], *best = list->items;
+        if (c->common != best->common || fabs(c->offset) - fabs(best->offset) > s->slack)
+            continue;
+        s->cuts_face = false;
+        s->may_cut = try_candidate(s, c) && s->cuts_face;
+    }
+    s->cuts_face = true;
+    return s->may_cut;
+}
+
 /* Later lines are for the faces in which the kernel's would touch a hole. */
 bool seam_choose_line(seam *s)
 {
@@ -309,20 +351,21 @@ bool seam_choose_line(seam *s)
     const double start = t->chart.domain[2 * s->axis];
     candidates list = {0};
     s->slack = find_slack(t, s->axis);
-    const bool cap = list_candidates(s, &list) == 1;
+    const uint32_t rings = list_candidates(s, &list);
     s->value = start;
-    bool found = cap && (t->chart.base.type == ABS_SURFACE_SPHERE || t->lone_vertex != ABS_NONE) &&
+    bool found = rings == 1 &&
+                 (t->chart.base.type == ABS_SURFACE_SPHERE || t->lone_vertex != ABS_NONE) &&
                  seam_try_line(s);
-    for (uint32_t i = 0; !found && i < list.count && i < MAX_VERTICES; i++) {
-        s->value = start + (fabs(list.items[i].offset) < 1e-13 ? 0 : list.items[i].offset);
-        found = seam_try_line(s);
-    }
+    for (uint32_t i = 0; !found && i < list.count && i < MAX_VERTICES; i++)
+        found = try_candidate(s, &list.items[i]);
     for (size_t i = 0; !found && i < ABS_COUNT_OF(shares); i++) {
         s->value = start + shares[i] * t->chart.period[s->axis];
         found = seam_try_line(s);
     }
-    free(list.items);
     /* The kernel makes a face of each piece, if the rings are the file's. */
-    const bool is_split = s->cuts_face && !t->face->rests_on_flag;
-    return found && (!is_split || trace_decline(t, "that its seam would cut in pieces"));
+    if (found && s->cuts_face && !t->face->rests_on_flag)
+        found = (rings == 2 && !t->face->is_piece && try_to_cut(s, &list)) ||
+                trace_decline(t, "that its seam would cut in pieces");
+    free(list.items);
+    return found;
 }

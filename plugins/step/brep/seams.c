@@ -127,6 +127,26 @@ static bool add_whole_line(const seam *s, links *list)
     return add_edge(s, list, low, end_at_pole(s, above), false);
 }
 
+/* The edge that leads up from a crossing. */
+static bool add_edge_above(const seam *s, links *list, uint32_t i)
+{
+    const crossing *crossings = s->crossings.items;
+    const uint32_t count = s->crossings.count;
+    const double period = s->t->chart.period[!s->axis];
+    const seam_end low = end_at_crossing(s, &crossings[i]);
+    seam_end high = i + 1 < count || period > 0
+                        ? end_at_crossing(s, &crossings[(i + 1) % count])
+                        : end_at_pole(s, seam_pole_beyond(s, low.height, 1));
+    high.height += i + 1 == count ? period : 0;
+    return add_edge(s, list, low, high, false);
+}
+
+/* Two edges meet at a touch, and the one that goes in last is the one that the contour turns to. */
+static bool goes_in_before_lower(const seam *s, const crossing *c)
+{
+    return c->side == (s->t->forward == (s->axis == 0) ? 1 : -1);
+}
+
 static bool add_edges(const seam *s, links *list)
 {
     const crossing *crossings = s->crossings.items;
@@ -137,36 +157,45 @@ static bool add_edges(const seam *s, links *list)
     bool ok = crossings->opens || period > 0 ||
               add_edge(s, list, end_at_pole(s, seam_pole_beyond(s, crossings->at.height, -1)),
                        end_at_crossing(s, crossings), false);
-    for (uint32_t i = 0; ok && i < count; i++) {
-        if (!crossings[i].opens)
+    for (uint32_t first = 0, last = 0; ok && first < count; first = ++last) {
+        if (!crossings[first].opens)
             continue;
-        const seam_end low = end_at_crossing(s, &crossings[i]);
-        seam_end high = i + 1 < count || period > 0
-                            ? end_at_crossing(s, &crossings[(i + 1) % count])
-                            : end_at_pole(s, seam_pole_beyond(s, low.height, 1));
-        high.height += i + 1 == count ? period : 0;
-        ok = add_edge(s, list, low, high, false);
+        while (last + 2 < count && goes_in_before_lower(s, &crossings[last + 2]))
+            last += 2;
+        for (uint32_t i = 0; ok && first + i <= last; i += 2)
+            ok = add_edge_above(s, list, last - i);
     }
     return ok;
 }
 
-static bool replace_loops(const seam *s, links *list)
+/* Adds the loop that starts at a link, unless that is in one already. */
+static void add_linked_loop(const seam *s, links *list, uint32_t start)
 {
     draft *d = s->t->d;
-    const bool backwards = s->t->contours.items[0].backwards;
-    const uint32_t first_loop = d->loops.count;
-    for (uint32_t i = 0; i < list->count; i++) {
-        draft_loop loop = {{d->coedges.count, 0}, ABS_NONE, ABS_NONE, .backwards = backwards};
-        for (link *l = &list->items[i]; l->edge != ABS_NONE;
-             l = &list->items[l->next], loop.coedges.count++) {
-            brep_add_coedge(d, l->edge, l->forward);
-            l->edge = ABS_NONE;
-        }
-        if (loop.coedges.count > 0 && !DRAFT_ADD(d, loops, &loop))
-            return false;
+    draft_loop loop = {
+        {d->coedges.count, 0}, ABS_NONE, ABS_NONE, .backwards = s->t->contours.items[0].backwards};
+    for (link *l = &list->items[start]; l->edge != ABS_NONE;
+         l = &list->items[l->next], loop.coedges.count++) {
+        brep_add_coedge(d, l->edge, l->forward);
+        l->edge = ABS_NONE;
     }
-    s->t->face->loops = (abs_range){first_loop, d->loops.count - first_loop};
-    return step_ok(d->reader.decoder);
+    if (loop.coedges.count > 0)
+        (void)DRAFT_ADD(d, loops, &loop);
+}
+
+/* The pieces of a face get the order of their loops. The kernel meets those with the surface, not
+ * the face, on its left. */
+static bool replace_loops(const seam *s, links *list)
+{
+    const tracer *t = s->t;
+    const uint32_t first_loop = t->d->loops.count;
+    for (uint32_t i = 0; s->may_cut && !t->forward && i < t->contours.count; i++)
+        for (uint32_t k = t->contours.items[i].arcs.count; k-- > 0;)
+            add_linked_loop(s, list, t->contours.items[i].arcs.first + k);
+    for (uint32_t i = 0; i < list->count; i++)
+        add_linked_loop(s, list, i);
+    t->face->loops = (abs_range){first_loop, t->d->loops.count - first_loop};
+    return step_ok(t->reader->decoder);
 }
 
 static int choose_axis(const tracer *t)
@@ -178,9 +207,35 @@ static int choose_axis(const tracer *t)
     return t->chart.period[0] == 0;
 }
 
+/* On a tube with open ends, two rings bound what lies between them. If they both run the other way,
+ * they are turned, as in the kernel. */
+static bool turn_rings(const tracer *t, int axis)
+{
+    uint32_t rings[2], count = 0;
+    double rise = 0;
+    if (chart_is_boundless(&t->chart) || t->lone_vertex != ABS_NONE ||
+        t->contours.count != t->face->loops.count)
+        return false;
+    for (uint32_t i = 0; i < t->contours.count; i++) {
+        const contour *c = &t->contours.items[i];
+        if (c->turns[axis] != 0 && count++ < 2)
+            rings[count - 1] = i;
+        rise -= c->turns[axis] * (c->box[2 * !axis] + c->box[2 * !axis + 1]);
+    }
+    if (count != 2 ||
+        t->contours.items[rings[0]].turns[axis] != -t->contours.items[rings[1]].turns[axis] ||
+        rise * trace_sense(t) * (axis ? -1 : 1) >= 0)
+        return false;
+    for (int k = 0; k < 2; k++)
+        brep_reverse_coedges(t->d, t->d->loops.items[t->face->loops.first + rings[k]].coedges);
+    return true;
+}
+
 bool trace_add_seam(tracer *t)
 {
     seam s = {t, choose_axis(t), .first_new_vertex = t->d->vertices.count};
+    if (turn_rings(t, s.axis))
+        return true;
     links list = {0};
     bool changed = false;
     bool ok = seam_choose_line(&s) && split_edges(&s, &changed);
@@ -188,6 +243,7 @@ bool trace_add_seam(tracer *t)
         ok = trace_face(t) && t->lacks == LACKS_SEAM && seam_try_line(&s) &&
              split_edges(&s, &changed) && !changed;
     ok = ok && link_contours(&s, &list) && add_edges(&s, &list) && replace_loops(&s, &list);
+    t->face->is_cut = s.may_cut;
     free(s.stations.items);
     free(s.crossings.items);
     free(s.touches.items);

@@ -1,17 +1,9 @@
-/* Checking that the faces of each shell fit together. Where they do not, the kernel builds the
- * shell anew, with its faces in another order. */
-#include "draft.h"
+/* Checking that the faces of each shell fit together. */
+#include "shell.h"
 
 #include "sets.h"
 
 #include <stdlib.h>
-
-/* How the shell in hand uses an edge. */
-typedef struct {
-    uint32_t shell; /* from 1, so that the rest need not be cleared */
-    uint32_t counts[2];
-    uint32_t faces[2]; /* the first and the last, counted within the shell */
-} edge_uses;
 
 static void count_uses(const draft *d, uint32_t index, edge_uses *edges)
 {
@@ -31,8 +23,10 @@ static void count_uses(const draft *d, uint32_t index, edge_uses *edges)
     }
 }
 
-static bool check_shell(draft *d, draft_shell *shell, const edge_uses *edges, uint32_t *parents)
+static bool check_shell(draft *d, draft_shell *shell, const edge_uses *edges, uint32_t *parents,
+                        abs_indices *turned)
 {
+    bool agree = true;
     uint32_t pieces = shell->faces.count;
     for (uint32_t f = 0; f < shell->faces.count; f++)
         parents[f] = f;
@@ -44,9 +38,7 @@ static bool check_shell(draft *d, draft_shell *shell, const edge_uses *edges, ui
                 continue;
             const edge_uses *uses = &edges[face->halfedges.items[i].edge];
             const uint32_t total = uses->counts[0] + uses->counts[1];
-            if (total > 1 && uses->counts[0] != uses->counts[1])
-                return step_decline(d->reader.decoder, face->entity,
-                                    "is a face that is turned against its neighbours");
+            agree &= total == 1 || uses->counts[0] == uses->counts[1];
             shell->closed &= total > 1;
             const uint32_t a = root_of(parents, uses->faces[0]),
                            b = root_of(parents, uses->faces[1]);
@@ -56,18 +48,22 @@ static bool check_shell(draft *d, draft_shell *shell, const edge_uses *edges, ui
             }
         }
     }
-    return pieces == 1 ||
-           step_decline(d->reader.decoder, shell->entity, "is a shell in several pieces");
+    if (pieces > 1)
+        return step_decline(d->reader.decoder, shell->entity, "is a shell in several pieces");
+    shell->reordered = !agree;
+    return agree || brep_orient_faces(d, shell, edges, turned);
 }
 
-bool brep_check_shells(draft *d)
+bool brep_check_shells(draft *d, abs_indices *turned)
 {
     edge_uses *edges = calloc((size_t)d->edges.count + 1, sizeof *edges);
     uint32_t *parents = malloc(((size_t)d->shell_faces.count + 1) * sizeof *parents);
     bool ok = (edges && parents) || step_out_of_memory(d->reader.decoder);
+    for (uint32_t i = 0; i < d->shell_faces.count; i++)
+        d->faces.items[d->shell_faces.items[i]].shell_count++;
     for (uint32_t i = 0; edges && parents && ok && i < d->shells.count; i++) {
         count_uses(d, i, edges);
-        ok = check_shell(d, &d->shells.items[i], edges, parents);
+        ok = check_shell(d, &d->shells.items[i], edges, parents, turned);
     }
     free(edges);
     free(parents);

@@ -149,7 +149,8 @@ static void add_shell(const topology_reader *r, uint32_t entity, bool in_solid)
     if (faces.count == 0)
         step_decline(r->decoder, entity, "is a shell without faces");
     brep_count_uses(d, entity, faces.count);
-    const draft_shell shell = {record.entity, {d->shell_faces.count, faces.count}, false};
+    const draft_shell shell = {
+        record.entity, {d->shell_faces.count, faces.count}, .flipped = flipped && in_solid};
     for (uint32_t i = 0; i < faces.count && step_ok(r->decoder); i++) {
         const size_t mark = step_mark(r->decoder);
         const uint32_t face = add_face(r, step_reference(&faces, i), flipped && !in_solid);

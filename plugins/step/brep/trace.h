@@ -31,6 +31,7 @@ typedef struct {
     abs_range arcs;
     int turns[2]; /* the periods between its start and its end */
     bool backwards;
+    bool leads; /* whether it was split off with the first arc of its loop */
     double box[4];
     double area; /* positive if it runs counterclockwise */
 } contour;
@@ -46,7 +47,22 @@ typedef struct {
 } node;
 
 /* What a face lacks before its loops bound a region of the (u, v) plane. */
-typedef enum { LACKS_NOTHING, LACKS_LOOPS, LACKS_SEAM, LACKS_POLE_VERTEX } deficit;
+typedef enum {
+    LACKS_NOTHING,
+    LACKS_LOOPS,
+    LACKS_SEAM,
+    LACKS_POLE_VERTEX,
+    LACKS_JUNCTION,
+    LACKS_SPLIT /* into its pieces */
+} deficit;
+
+/* The first place where a contour meets itself without a vertex. */
+typedef struct {
+    uint32_t contour, arcs[2];
+    double t[2];    /* on their 2D curves */
+    double sine;    /* of the angle between them */
+    uint32_t count; /* of such places in the face, up to 2 */
+} junction;
 
 /* For one thread, and one face after another. It starts as {draft, reader}. */
 typedef struct {
@@ -70,6 +86,7 @@ typedef struct {
     deficit lacks;
     uint32_t crossing_edge; /* for LACKS_POLE_VERTEX: the edge that runs over a pole, and where */
     double crossing;
+    junction junction; /* for LACKS_JUNCTION */
 
     /* Scratch space. */
     ABS_ARRAY(node) nodes;
@@ -130,9 +147,13 @@ bool trace_reverse_contour(tracer *t, contour *c);
 /* Finds the outer contour, and puts the holes into it. */
 bool trace_nest(tracer *t);
 
+/* Shifts a contour by whole periods so that it lies within another. False if it then does not. */
+bool trace_move_into(tracer *t, contour *hole, const contour *outer);
+
 /* --- crossings.c --- */
 
-bool trace_check_crossings(tracer *t, const contour *c);
+/* Sets the junction, and LACKS_JUNCTION if there is one. */
+bool trace_find_crossings(tracer *t);
 
 /* --- flux.c --- */
 
@@ -142,6 +163,12 @@ face_flux trace_flux(const tracer *t);
 
 /* seams.c: for LACKS_SEAM. */
 bool trace_add_seam(tracer *t);
+
+/* junctions.c: for LACKS_JUNCTION. */
+bool trace_add_junction(tracer *t);
+
+/* pieces.c: for LACKS_SPLIT. It moves the draft's faces, and adds the later pieces to them. */
+bool trace_split_face(tracer *t);
 
 /* sides.c: for LACKS_LOOPS. It leaves the face traced. */
 bool trace_add_sides(tracer *t);
