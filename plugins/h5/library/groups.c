@@ -5,7 +5,7 @@
 #include <string.h>
 
 /* The library lists a dense group in the order of its names' hashes, and so all over its heap. */
-enum { MAX_LINKS_IN_SMALL_CACHE = 2000, LARGE_CACHE_SIZE = 1 << 27 };
+enum { MAX_LINKS_IN_SMALL_CACHE = 64 };
 
 enum { MAX_LINKS_TO_SCAN = 24 };
 
@@ -130,14 +130,6 @@ static herr_t collect_links(store *s, listed_group *group, uint32_t limit)
     return iterate_links(group->base.id, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, add_link, &list);
 }
 
-static void resize_cache(store *s, size_t size)
-{
-    H5AC_cache_config_t cache = {.version = H5AC__CURR_CACHE_CONFIG_VERSION};
-    H5Fget_mdc_config(reader_of(s)->file, &cache);
-    library_fix_cache_size(&cache, size);
-    H5Fset_mdc_config(reader_of(s)->file, &cache);
-}
-
 static int compare_links(const void *left, const void *right)
 {
     return strcmp(((const group_link *)left)->name, ((const group_link *)right)->name);
@@ -147,9 +139,10 @@ static void list_links(store *s, listed_group *group)
 {
     herr_t result = collect_links(s, group, MAX_LINKS_IN_SMALL_CACHE);
     if (result > 0) {
-        resize_cache(s, LARGE_CACHE_SIZE);
+        const size_t usual = reader_of(s)->cache_room;
+        make_cache_room(s, MAX_CACHE_ROOM);
         result = collect_links(s, group, ABS_MAX_COUNT);
-        resize_cache(s, METADATA_CACHE_SIZE);
+        make_cache_room(s, usual);
     }
     if (result != 0) {
         store_reject(s, &group->base, ".", LIBRARY_PROBLEM);

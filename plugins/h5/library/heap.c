@@ -85,6 +85,8 @@ static bool walk_collection(store *s, heap_collection *collection)
     const uint64_t end = little_endian(bytes + SIZE_OFFSET, width);
     if (!bytes_at(s, collection->address, end))
         return false;
+    if (end > reader_of(s)->cache_room)
+        make_cache_room(s, end); /* or the library would walk it again for each text */
     uint64_t at = header_size;
     while (at + header_size <= end) {
         const uint32_t index = (uint32_t)little_endian(bytes + at, 2);

@@ -7,6 +7,9 @@
 /* Without a buffer of ours, HDF5 clears a megabyte for each text that it converts. */
 enum { CONVERSION_BUFFER_SIZE = 1 << 15 };
 
+/* Entities are visited once, in order. In memory, each takes many times its size in the file. */
+enum { METADATA_CACHE_SIZE = 1 << 17 };
+
 /* Most builds of HDF5 are not safe for threads. */
 static pthread_mutex_t library_mutex = PTHREAD_MUTEX_INITIALIZER;
 

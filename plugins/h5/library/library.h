@@ -44,9 +44,6 @@ void library_close(store *s, hid_t handle);
 /* Takes the handle of a group or the file. NULL if it is invalid. */
 store_group *library_group(store *s, hid_t id);
 
-/* Entities are visited once, in order. In memory, each takes many times its size in the file. */
-enum { METADATA_CACHE_SIZE = 1 << 17 };
-
 void library_fix_cache_size(H5AC_cache_config_t *cache, size_t size);
 
 /* The access properties of the file; the caller closes them. */

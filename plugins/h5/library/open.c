@@ -15,6 +15,20 @@
 /* The largest kind. HDF5 takes a file that ends within it for one with a wrong checksum. */
 enum { SUPERBLOCK_SIZE = 100 };
 
+/* Each object is read once. The sooner the library drops it, the more of the library's memory stays
+ * in the processor's cache: with 128 KiB, layout 2.0 takes up to a third longer. */
+enum { BASIC_CACHE_SIZE = 4096 };
+
+void make_cache_room(store *s, uint64_t bytes)
+{
+    library_reader *reader = reader_of(s);
+    H5AC_cache_config_t cache = {.version = H5AC__CURR_CACHE_CONFIG_VERSION};
+    reader->cache_room = bytes < MAX_CACHE_ROOM ? bytes : MAX_CACHE_ROOM;
+    H5Fget_mdc_config(reader->file, &cache);
+    library_fix_cache_size(&cache, BASIC_CACHE_SIZE + reader->cache_room);
+    H5Fset_mdc_config(reader->file, &cache);
+}
+
 bool store_spend(store *s, uint64_t bytes)
 {
     if (s->failed)
@@ -128,6 +142,7 @@ store *reader_open(abs_job *job, const abs_input *input)
     else
         read_superblock(s);
     if (!s->failed) {
+        make_cache_room(s, 0);
         heap_begin(s);
         open_root(s);
     }

@@ -36,6 +36,7 @@ typedef struct {
     library_store library;
     const abs_input *input;
     hid_t file, link_access;
+    size_t cache_room;
     uint64_t budget; /* the bytes that may still be decoded */
 
     /* The file from its superblock on, which is where addresses count from. */
@@ -70,6 +71,10 @@ static inline const unsigned char *bytes_at(store *s, haddr_t address, uint64_t 
 /* NULL without memory. */
 store *reader_open(abs_job *job, const abs_input *input);
 abs_status reader_close(store *s);
+
+/* Sizes the library's metadata cache for so many bytes, beyond the few objects in hand. */
+enum { MAX_CACHE_ROOM = 100 << 20 };
+void make_cache_room(store *s, uint64_t bytes);
 
 /* --- groups.c --- */
 
