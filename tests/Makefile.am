@@ -38,6 +38,7 @@ PYTHON_TESTS = \
     tests/test_datasets.py \
     tests/test_statistics.py \
     tests/test_damaged_hdf5.py \
+    tests/test_python_hdf5_damage.py \
     tests/test_meshes.py \
     tests/test_meshing.py \
     tests/test_readers.py \
@@ -72,6 +73,7 @@ EXTRA_DIST += \
     tests/step_cases.py \
     tests/step_files.py \
     tests/step_shapes.py \
+    tests/zero_sectors.py \
     tests/test_python_package.py \
     tests/tools
 
