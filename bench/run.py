@@ -11,6 +11,7 @@ from batches import cost_of_abc, memory, overhead, smallest_model, workers
 from binding import against_reference, built_package
 from conversion import conversion, growth, tree_size, tree_speed
 from graphs import against_kernel
+from loading import against_release
 from measuring import Bench, Figure
 from meshing import against_gmsh, against_occt, meshing_growth
 from reading import against_import, indexing, large_file, reading_growth
@@ -71,16 +72,19 @@ def figures(bench: Bench, arguments: argparse.Namespace, processors: set[int]) -
         yield from memory(bench, smallest_model(bench), 100_000, processors)
     if "abc" in arguments.only:
         yield from cost_of_abc(bench, learning_sources(bench, arguments.corpus, ("ABC",)))
+    if "loading" in arguments.only:
+        yield from against_release(bench, learning, arguments.samples, arguments.release)
 
 
 def main() -> int:
     groups = ["step", "tree", "growth", "points", "mesh", "gmsh", "mesh-growth", "writers"]
     groups += ["batch", "batch-memory", "abc", "python", "graph", "sequences"]
-    groups += ["import", "index", "import-growth", "import-large"]
+    groups += ["import", "index", "import-growth", "import-large", "loading"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, required=True, help="the build folder")
     parser.add_argument("--corpus", type=Path, required=True, help="a folder of STEP files")
     parser.add_argument("--samples", type=Path, required=True, help="published 2.0 files")
+    parser.add_argument("--release", type=Path, help="a build of 0.1.0; else one is made")
     parser.add_argument("--every", type=int, default=1, help="take every Nth file of the corpus")
     parser.add_argument("--only", nargs="+", choices=groups, default=groups)
     arguments = parser.parse_args()

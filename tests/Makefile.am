@@ -131,4 +131,4 @@ tests/fixtures/complete: tools/make-fixtures$(EXEEXT)
 endif
 
 clean-local:
-	rm -rf tests/fixtures python/package
+	rm -rf tests/fixtures python/package release-0.1.0
