@@ -83,7 +83,7 @@ def against_release(
     """`samples` holds published files of layout 2.0, and `v3` beside it those of 3.0."""
     release = release.resolve() if release else built_release(bench)
     for version, folder in ((2, samples), (3, samples.with_name("v3"))):
-        paths = []
+        paths: list[Path] = []
         for source in sources:
             bench.convert(source, f"h5:version={version}")
             paths.append(bench.output.rename(bench.scratch / f"loaded-{len(paths)}.h5"))
