@@ -136,8 +136,8 @@ def add_labels(chunks, **options):
     return Path("a.h5").read_bytes().rfind(b"TREE\1")
 
 
-# The count of entries, the second key and address, and the key that ends the node.
-@pytest.mark.parametrize(("at", "size"), [(6, 200), (56, 32), (120, 24)])
+# From the count of entries on; the second entry; only its size; the key that ends the node.
+@pytest.mark.parametrize(("at", "size"), [(6, 200), (56, 32), (56, 4), (120, 24)])
 def test_a_chunk_that_the_index_has_lost_is_missed(at, size):
     overwrite(add_labels(range(3), fletcher32=True) + at, bytes(size))
     assert cause().startswith(f"is damaged: /{PART}/absconv/faces/label ")

@@ -171,27 +171,21 @@ static const char *read_values(store *s, const source *from, block *result)
     return "holds the wrong kind of values";
 }
 
-static const char *read_dataset(store *s, hid_t dataset, stored_as wanted, block *result)
+/* `path` is given for a dataset with filters. */
+static const char *read_dataset(store *s, hid_t dataset, stored_as wanted, const char *path,
+                                block *result)
 {
     source from = {.id = dataset, .type = H5Dget_type(dataset)};
     if (from.type < 0)
         return LIBRARY_PROBLEM;
     const char *problem = read_shape(s, H5Dget_space(dataset), &result->dimensions, &from.count);
     result->type = wanted == AS_COUNT ? nearest_type(from.type) : wanted;
+    if (!problem && from.count > 0 && path)
+        problem = check_chunks(s, dataset, result->dimensions, path);
     if (!problem && from.count > 0)
         problem = read_values(s, &from, result);
     library_close(s, from.type);
     return problem;
-}
-
-static const char *read_filtered(store *s, hid_t dataset, stored_as wanted, const char *path,
-                                 block *result)
-{
-    const char *problem = read_dataset(s, dataset, wanted, result);
-    if (problem && !*problem)
-        blame_missing_filter(s, dataset, path);
-    return problem || result->count == 0 ? problem
-                                         : check_chunks(s, dataset, result->dimensions, path);
 }
 
 static const char *read_empty_group(hid_t object)
@@ -218,9 +212,12 @@ static const char *read_object(store *s, hid_t object, store_group *parent, cons
     if (has_message(&header, FILTER_PIPELINE_MESSAGE)) {
         object_path path;
         describe_path(parent, link->name, path);
-        return read_filtered(s, object, wanted, path, result);
+        problem = read_dataset(s, object, wanted, path, result);
+        if (problem && !*problem)
+            blame_missing_filter(s, object, path);
+        return problem;
     }
-    problem = read_dataset(s, object, wanted, result);
+    problem = read_dataset(s, object, wanted, NULL, result);
     if (!problem && wanted == AS_F64 && header.hdr.nchunks == 1)
         memo_add(s, link->address, header.hdr.space.total, result);
     return problem;

@@ -109,7 +109,7 @@ static inline size_t heap_id_size(store *s)
 /* After the library has failed to read one: fails with the name of a filter that it lacks. */
 void blame_missing_filter(store *s, hid_t dataset, const char *path);
 
-/* After it has read one. Returns a problem. */
+/* Before it reads one. Returns a problem. */
 const char *check_chunks(store *s, hid_t dataset, shape dimensions, const char *path);
 
 /* --- memo.c --- */
