@@ -12,6 +12,7 @@ AM_TESTS_ENVIRONMENT = \
 # The slowest first, for parallel runs.
 PYTHON_TESTS = \
     tests/test_hdf5.py \
+    tests/test_hdf5_stores.py \
     tests/test_python_misuse.py \
     tests/test_python_brep2seq_commands.py \
     tests/test_python_brep2seq.py \
@@ -115,6 +116,11 @@ tests_plugins_rival_la_LIBADD = core/libabs.la
 check_LTLIBRARIES += tests/plugins/mixed.la
 tests_plugins_mixed_la_LDFLAGS = $(TEST_PLUGIN_LDFLAGS)
 tests_plugins_mixed_la_LIBADD = core/libabs.la
+if HAVE_HDF5
+check_LTLIBRARIES += tests/plugins/sizes.la
+tests_plugins_sizes_la_LDFLAGS = $(TEST_PLUGIN_LDFLAGS)
+tests_plugins_sizes_la_LIBADD = plugins/h5/libdirect.la plugins/h5/libschema.la core/libabs.la
+endif
 
 # Only so that the linters and the sanitizers see it; a test builds it by its own Makefile.
 check_LTLIBRARIES += tests/plugins/lathe.la

@@ -106,7 +106,7 @@ def test_a_failed_input_does_not_stop_the_rest(box):
 
 
 @pytest.mark.parametrize(
-    "writer", ["h5", "h5:version=3", "h5:compress", "obj", "ply", "npz", "xyz"]
+    "writer", ["h5", "h5:version=3", "h5:compress", "h5:store=library", "obj", "ply", "npz", "xyz"]
 )
 @pytest.mark.parametrize("room", [0, 3000, 40000])
 def test_a_full_disk_leaves_the_old_file(writer, room):
@@ -114,7 +114,8 @@ def test_a_full_disk_leaves_the_old_file(writer, room):
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
 
     kept = save("out", "mine")
-    leaks = UNCHECKED_LEAKS if writer == "h5" else None  # HDF5 loses a header that it cannot write
+    # HDF5 loses a header that it cannot write.
+    leaks = UNCHECKED_LEAKS if "library" in writer else None
     duct = BUILD / "examples/duct.step"
     line = refusal("-o", writer, "-O", kept, duct, preexec_fn=limit, env=leaks)
     assert line.endswith("cannot write out: File too large") and kept.read_text() == "mine"

@@ -16,10 +16,8 @@ plugins_h5_libschema_la_SOURCES = \
     plugins/h5/tables.c \
     plugins/h5/tree.h
 
-plugin_LTLIBRARIES += plugins/h5.la
-plugins_h5_la_SOURCES = \
-    plugins/h5/column.c \
-    plugins/h5/column.h \
+noinst_LTLIBRARIES += plugins/h5/libdirect.la
+plugins_h5_libdirect_la_SOURCES = \
     plugins/h5/direct/checksum.c \
     plugins/h5/direct/checksum.h \
     plugins/h5/direct/chunk_index.c \
@@ -45,22 +43,28 @@ plugins_h5_la_SOURCES = \
     plugins/h5/direct/output.c \
     plugins/h5/direct/output.h \
     plugins/h5/direct/store.c \
+    plugins/h5/store_write.c \
+    plugins/h5/store_write.h
+plugins_h5_libdirect_la_CPPFLAGS = $(AM_CPPFLAGS)
+if HAVE_ZLIB
+plugins_h5_libdirect_la_CPPFLAGS += $(ZLIB_CFLAGS)
+plugins_h5_libdirect_la_LIBADD = $(ZLIB_LIBS)
+else
+plugins_h5_libdirect_la_CPPFLAGS += -DWITHOUT_ZLIB
+endif
+
+plugin_LTLIBRARIES += plugins/h5.la
+plugins_h5_la_SOURCES = \
+    plugins/h5/column.c \
+    plugins/h5/column.h \
     plugins/h5/extras_write.c \
     plugins/h5/packed_write.c \
     plugins/h5/plugin.c \
-    plugins/h5/store_write.c \
-    plugins/h5/store_write.h \
     plugins/h5/tree_write.c \
     plugins/h5/write.c
-plugins_h5_la_CPPFLAGS = $(AM_CPPFLAGS)
+plugins_h5_la_CPPFLAGS = $(plugins_h5_libdirect_la_CPPFLAGS)
 plugins_h5_la_LDFLAGS = $(PLUGIN_LDFLAGS)
-plugins_h5_la_LIBADD = plugins/h5/libschema.la core/libabs.la
-if HAVE_ZLIB
-plugins_h5_la_CPPFLAGS += $(ZLIB_CFLAGS)
-plugins_h5_la_LIBADD += $(ZLIB_LIBS)
-else
-plugins_h5_la_CPPFLAGS += -DWITHOUT_ZLIB
-endif
+plugins_h5_la_LIBADD = plugins/h5/libdirect.la plugins/h5/libschema.la core/libabs.la
 
 plugin_LTLIBRARIES += plugins/h5.engine.la
 plugins_h5_engine_la_SOURCES = \
