@@ -135,7 +135,7 @@ def memory(bench: Bench, source: Path, count: int, processors: set[int]) -> Iter
 
 
 def cost_of_abc(bench: Bench, files: list[Path]) -> Iterator[Figure]:
-    """The goal is the CPU year of the published conversion, in hours."""
+    """The goal is a CPU day. The published conversion took a CPU year."""
     for version in (2, 3):
         seconds = seconds_of(
             bench,
@@ -147,4 +147,4 @@ def cost_of_abc(bench: Bench, files: list[Path]) -> Iterator[Figure]:
         detail = f"{1000 * seconds / faces:.2f} ms and {size / faces / 1000:.1f} kB a face"
         detail += f", {faces} faces in {len(lines)} files"
         hours = 1e6 * ABC_FACES * seconds / faces / 3600
-        yield Figure(f"ABC to {version}.0: core hours, projected", hours, 365 * 24, detail)
+        yield Figure(f"ABC to {version}.0: core hours, projected", hours, 24, detail)

@@ -1,87 +1,93 @@
-"""STEP to HDF5, beside bare OpenCASCADE and h5py."""
+"""The default command, from STEP to HDF5 with meshes, beside bare OpenCASCADE."""
 
+import os
+import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
-from statistics import mean
-from typing import Any
+from statistics import mean, median
 
-import h5py
+from measuring import Bench, Command, Cost, Figure
 
-from measuring import Bench, Cost, Figure
-
-Tree = dict[str, Any]
+SOURCE = Path(__file__).resolve().parent.parent
 
 
-def conversion(bench: Bench, files: list[Path]) -> Iterator[Figure]:
-    """Each file goes to a process of its own. The two programs take turns."""
-    runs = []
-    for file in files:
-        bare = bench.bare(file)
-        if bare:  # it has no shapes for a file that only refers to others
-            runs.append((bench.convert(file, "h5:version=3"), bare, file.name))
-    ours, theirs = sum(run[0].seconds for run in runs), sum(run[1].seconds for run in runs)
-    detail = f"{ours:.1f} s / {theirs:.1f} s, {len(runs)} files"
-    yield Figure("STEP to 3.0: time / bare OCCT", ours / theirs, 1.25, detail)
-    mine, bare, name = max(runs, key=lambda run: run[0].megabytes / run[1].megabytes)
-    detail = f"{mine.megabytes:.0f} MB / {bare.megabytes:.0f} MB, {name}"
-    yield Figure(
-        "  peak memory / bare OCCT, worst file", mine.megabytes / bare.megabytes, 1.5, detail
+@dataclass
+class Run:
+    name: str
+    is_native: bool
+    ours: Cost
+    kernels: dict[str, Cost]
+
+
+def later_kernel(bench: Bench, prefix: Path) -> Path:
+    """bare-occt, built against the OpenCASCADE of a conda environment."""
+    program, libraries = bench.scratch / "later-occt", prefix.resolve() / "lib"
+    toolkits = ["TKDESTEP", "TKDEIGES", "TKXSBase", "TKMesh", "TKTopAlgo", "TKBRep", "TKGeomBase"]
+    toolkits += ["TKG3d", "TKG2d", "TKMath", "TKernel"]
+    command: Command = [os.environ.get("CXX", "c++"), "-O2", "-std=c++17", "-w", "-o", program]
+    command += [SOURCE / "plugins/occt/tools/bare_occt.cpp", f"-I{prefix}/include/opencascade"]
+    command += [f"-L{libraries}", f"-Wl,-rpath,{libraries},--as-needed"]
+    subprocess.run([*command, *(f"-l{name}" for name in toolkits)], check=True)
+    return program
+
+
+def run_all(bench: Bench, file: Path, kernels: dict[str, Path]) -> Run | None:
+    """None for a file of which some program makes no shapes."""
+    native = bench.measure(bench.command(file, "h5", "-i", "step/step"))
+    costs = {name: cost for name, path in kernels.items() if (cost := bench.measure([path, file]))}
+    ours = bench.measure(bench.command(file, "h5", "-i", "step"))
+    return (
+        Run(file.name, bool(native), ours, costs) if ours and len(costs) == len(kernels) else None
     )
 
 
-def load_tree(group: h5py.Group) -> Tree:
-    return {
-        name: load_tree(item) if isinstance(item, h5py.Group) else item[()]
-        for name, item in group.items()
-    }
+def speed_figure(name: str, runs: list[Run], kernel: str, goal: float) -> Figure:
+    ours = sum(run.ours.seconds for run in runs)
+    theirs = sum(run.kernels[kernel].seconds for run in runs)
+    each = [run.kernels[kernel].seconds / run.ours.seconds for run in runs]
+    detail = f"{theirs:.1f} s / {ours:.1f} s, {len(runs)} files"
+    detail += f"; median {median(each):.1f}, least {min(each):.1f}"
+    return Figure(f"{name}: speed / {kernel}", theirs / ours, goal, detail, at_least=True)
 
 
-def store_tree(group: h5py.Group, tree: Tree) -> None:
-    for name, item in tree.items():
-        if isinstance(item, dict):
-            store_tree(group.create_group(name), item)
-        else:
-            group.create_dataset(name, data=item)
+def conversion(bench: Bench, files: list[Path], later_prefix: Path) -> Iterator[Figure]:
+    """Each file goes to a process of its own, and the programs take turns."""
+    kernels = {"bare OCCT": bench.build / "tools/bare-occt"}
+    if (later_prefix / "include/opencascade").is_dir():
+        kernels["bare OCCT 8"] = later_kernel(bench, later_prefix)
+    else:
+        print(f"No second baseline in {later_prefix}; see docs/performance.md", flush=True)
+    runs = [run for file in files if (run := run_all(bench, file, kernels))]
+    native = [run for run in runs if run.is_native]
+    for kernel in kernels:
+        # The goals are set against OpenCASCADE 7.6, and 8.0 takes a quarter less time at best.
+        scale = 1.0 if kernel == "bare OCCT" else 0.75
+        yield speed_figure("STEP to 2.0, native", native, kernel, 10 * scale)
+        yield speed_figure("STEP to 2.0, all files", runs, kernel, 5 * scale)
+    worst = max(runs, key=lambda run: run.ours.megabytes / run.kernels["bare OCCT"].megabytes)
+    ours, theirs = worst.ours.megabytes, worst.kernels["bare OCCT"].megabytes
+    detail = f"{ours:.0f} MB / {theirs:.0f} MB, {worst.name}"
+    yield Figure("  peak memory / bare OCCT, worst file", ours / theirs, 1.5, detail)
 
 
-def tree_speed(bench: Bench, source: Path, by_h5py: Path) -> Figure:
-    """h5py has the tree in memory. absconv's time also has its start, and reading layout 3.0."""
-    bench.convert(source, "h5:version=3")
-    packed = bench.output.rename(bench.scratch / "packed.h5")
-    bench.convert(packed, "h5")
-    with h5py.File(bench.output) as file:
-        tree = load_tree(file)
-    ours, theirs = [], []
-    for _ in range(3):
-        ours.append(bench.convert(packed, "h5").seconds)
+def small_process(bench: Bench, box: Path) -> Figure:
+    """Without GNU time, whose own start would count on both sides."""
+    bench.convert(box, "stl")
+    mesh = bench.output.rename(bench.scratch / "box.stl")
+
+    def seconds(source: Path, reader: str, writer: str) -> float:
+        command = bench.command(source, writer, "-i", reader)
         start = time.perf_counter()
-        with h5py.File(by_h5py, "w") as file:
-            store_tree(file, tree)
-            file["parts"].attrs["version"] = "2.0"
-        theirs.append(time.perf_counter() - start)
-    detail = f"{min(theirs):.2f} s / {min(ours):.2f} s, best of 3"
-    return Figure("Layout 2.0: speed / h5py", min(theirs) / min(ours), 4, detail, at_least=True)
+        subprocess.run(command, env=bench.environment, check=True)
+        return time.perf_counter() - start
 
-
-def mesh_bytes(path: Path, scratch: Path) -> int:
-    """What the meshes take when they are copied, as they are stored, to a file of their own."""
-    with h5py.File(path) as file, h5py.File(scratch, "w") as copy:
-        for name, part in file["parts"].items():
-            file.copy(part["mesh"], copy, name)
-    return scratch.stat().st_size
-
-
-def tree_size(bench: Bench, samples: list[Path], label: str) -> Figure:
-    """The empty meshes and absconv's own groups count against absconv."""
-    ours = theirs = 0
-    for sample in samples:
-        bench.convert(sample, "h5:mesh=no")
-        ours += bench.output.stat().st_size
-        theirs += sample.stat().st_size - mesh_bytes(sample, bench.scratch / "meshes.h5")
-    detail = f"{ours // 1000} kB / {theirs // 1000} kB, {len(samples)} files"
-    return Figure(f"Layout 2.0: bytes / {label}", ours / theirs, 0.45, detail)
+    rounds = [(seconds(box, "step", "h5"), seconds(mesh, "stl", "obj")) for _ in range(301)]
+    ours, plain = map(median, zip(*rounds, strict=True))
+    detail = f"{1e3 * ours:.2f} ms / {1e3 * plain:.2f} ms, medians of {len(rounds)}"
+    return Figure("A box: time of STEP to 2.0 / STL to OBJ", ours / plain, 1.5, detail)
 
 
 def mean_cost(costs: list[Cost]) -> Cost:

@@ -53,18 +53,15 @@ class Bench:
         seconds = time.perf_counter() - start
         return None if result.returncode else Cost(seconds, int(report.read_text()) / 1024)
 
-    def convert(self, source: Path, writer: str, *options: str) -> Cost:
+    def command(self, source: Path, writer: str, *options: str) -> Command:
+        """Removes the last output, as freeing it is no part of a conversion."""
+        self.output.unlink(missing_ok=True)
         # Not through Libtool's wrapper, a shell script that would be measured too.
-        command: Command = [
-            self.build / ".libs/absconv",
-            *options,
-            "-o",
-            writer,
-            "-O",
-            self.output,
-            source,
-        ]
-        return self.measure(command) or sys.exit(f"absconv failed on {source}")
+        return [self.build / ".libs/absconv", *options, "-o", writer, "-O", self.output, source]
+
+    def convert(self, source: Path, writer: str, *options: str) -> Cost:
+        cost = self.measure(self.command(source, writer, *options))
+        return cost or sys.exit(f"absconv failed on {source}")
 
     def ask(self, program: str, *arguments: str | Path) -> list[list[float]]:
         """The lines of numbers that a program of the build prints."""

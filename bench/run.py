@@ -9,7 +9,7 @@ from pathlib import Path
 
 from batches import cost_of_abc, memory, overhead, smallest_model, workers
 from binding import against_reference, built_package
-from conversion import conversion, growth, tree_size, tree_speed
+from conversion import conversion, growth, small_process
 from graphs import against_kernel
 from loading import against_release
 from measuring import Bench, Figure
@@ -17,19 +17,25 @@ from meshing import against_gmsh, against_occt, meshing_growth
 from reading import against_import, indexing, large_file, reading_growth
 from sampling import learning_sources, sampling, sampling_growth, spline_speed
 from sequences import sequence_figures
+from storing import against_library, large_group, streaming, tree_size
 from writing import against_meshing
 
 
+def step_files(folder: Path) -> list[Path]:
+    return sorted(file for file in folder.rglob("*") if file.suffix.lower() in (".step", ".stp"))
+
+
 def figures(bench: Bench, arguments: argparse.Namespace, processors: set[int]) -> Iterator[Figure]:
-    found = arguments.corpus.rglob("*")
-    files = sorted(file for file in found if file.suffix.lower() in (".step", ".stp"))
-    files = files[:: arguments.every] or [
+    files = step_files(arguments.corpus)[:: arguments.every] or [
         bench.build / "examples/duct.step",
         bench.generated("blocks", 3000),
     ]
     learning = learning_sources(bench, arguments.corpus)[:: arguments.every]
     if "step" in arguments.only:
-        yield from conversion(bench, files)
+        wild = step_files(arguments.wild)[:: arguments.every]
+        yield from conversion(bench, files + wild, arguments.occt8)
+    if "box" in arguments.only:
+        yield small_process(bench, smallest_model(bench))
     if "import" in arguments.only:
         yield against_import(bench, files)
     if "index" in arguments.only:
@@ -39,10 +45,11 @@ def figures(bench: Bench, arguments: argparse.Namespace, processors: set[int]) -
     if "import-large" in arguments.only:
         yield from large_file(bench, processors)
     if "tree" in arguments.only:
-        by_h5py = bench.scratch / "h5py.h5"
-        yield tree_speed(bench, bench.generated("blocks", 700), by_h5py)
-        samples = sorted(arguments.samples.glob("*.hdf5"))
-        yield tree_size(bench, samples or [by_h5py], "published" if samples else "h5py's")
+        yield from against_library(bench, [bench.unmeshed(source) for source in learning])
+        yield large_group(bench)
+        yield streaming(bench)
+        if samples := sorted(arguments.samples.glob("*.hdf5")):
+            yield tree_size(bench, samples)
     if "growth" in arguments.only:
         yield from growth(bench)
     if "points" in arguments.only:
@@ -77,12 +84,14 @@ def figures(bench: Bench, arguments: argparse.Namespace, processors: set[int]) -
 
 
 def main() -> int:
-    groups = ["step", "tree", "growth", "points", "mesh", "gmsh", "mesh-growth", "writers"]
+    groups = ["step", "box", "tree", "growth", "points", "mesh", "gmsh", "mesh-growth", "writers"]
     groups += ["batch", "batch-memory", "abc", "python", "graph", "sequences"]
     groups += ["import", "index", "import-growth", "import-large", "loading"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, required=True, help="the build folder")
     parser.add_argument("--corpus", type=Path, required=True, help="a folder of STEP files")
+    parser.add_argument("--wild", type=Path, required=True, help="more, for the group step")
+    parser.add_argument("--occt8", type=Path, required=True, help="a conda environment with it")
     parser.add_argument("--samples", type=Path, required=True, help="published 2.0 files")
     parser.add_argument("--release", type=Path, help="a build of 0.1.0; else one is made")
     parser.add_argument("--every", type=int, default=1, help="take every Nth file of the corpus")

@@ -30,6 +30,14 @@ def plate(holes: int, path: Path) -> None:
     file.save(path)
 
 
+def plates(holes: int, occurrences: int, path: Path) -> None:
+    file = step_files.StepFile()
+    one, stack = file.product("plate", drilled_plate(file, holes)), file.product("stack")
+    for i in range(occurrences):
+        file.occurrence(stack, one, f"plate {i}", at=(0, 0, 3 * i))
+    file.save(path)
+
+
 def gear(edges: int, path: Path) -> None:
     """A prism on a polygon of which every other corner is concave."""
     outline = [(edges + i % 2 * 10, math.tau * i / edges) for i in range(edges)]
