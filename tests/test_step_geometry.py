@@ -631,6 +631,32 @@ def test_a_seam_cuts_the_face_at_a_corner_that_it_touches(file, reader, side):
     assert_allclose(areas_of(found), [24 * pi + 4, piece], rtol=1e-5)
 
 
+@BOTH_READERS
+def test_each_piece_of_an_open_shell_becomes_a_shell(file, reader):
+    """Five triangles around one vertex, of which only the second and the fourth share an edge."""
+    rim = [(1, 0), (2, 2), (0, 2), (-2, 4), (-3, 1), (-2, -1), (0, -3), (1, -4), (2, -1)]
+    sides = [(0, 1, 2), (0, 3, 4), (0, 6, 7), (0, 4, 5), (0, 8, 9)]
+    faces = file.polygons([ORIGIN, *((*at, 0) for at in rim)], sides)
+    file.product("part", file.surface_model(faces))
+    found = report(file.save(), "-i", reader, options="entities=yes")
+    assert counts(found, "bodies", "shells") == [1, 4]
+    assert_allclose(areas_of(found), [2, 5, 1, 3, 3.5])
+
+
+@BOTH_READERS
+def test_a_face_below_the_uncertainty_keeps_its_area_if_its_sides_are_straight(file, reader):
+    """The spline runs unevenly, so that the 2D curves are splines too."""
+    rows = [[file.point((x, y, 0)) for y in (0, 0.01)] for x in (0, 1, 4)]
+    flags = [UNSPECIFIED, False, False, False]
+    knots = [[3, 3], [2, 2], [0.0, 1.0], [0.0, 1.0], UNSPECIFIED]
+    surface = file.add("B_SPLINE_SURFACE_WITH_KNOTS", "", 2, 1, rows, *flags, *knots)
+    (face,) = file.polygons([ORIGIN, (4, 0, 0), (4, 0.01, 0), (0, 0.01, 0)], [range(4)])
+    file.change(face, 2, surface)
+    context = file.context(uncertainty=0.02)
+    found = read(file, file.surface_model([face]), reader=reader, context=context)
+    assert_allclose(found["area"], 0.04, rtol=1e-5)
+
+
 # --- What it declines
 
 
@@ -651,9 +677,11 @@ def test_a_cap_against_its_neighbour_is_declined(file):
     assert "may be turned" in decline(file, file.solid([cap, disc]))
 
 
-def test_a_shell_in_pieces_is_declined(file):
+@pytest.mark.parametrize("closed", [True, False])
+def test_a_shell_in_pieces_that_are_apart_is_declined(file, closed):
     faces = box_faces(file) + box_faces(file, at=(50, 0, 0))
-    assert "shell in several pieces" in decline(file, file.solid(faces))
+    item = file.solid(faces) if closed else file.surface_model(faces[1:-1])
+    assert "shell in several pieces" in decline(file, item)
 
 
 def test_a_void_outside_its_solid_is_declined(file):

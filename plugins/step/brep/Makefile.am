@@ -23,11 +23,11 @@ plugins_step_libbrep_la_SOURCES = \
     plugins/step/brep/nesting.c \
     plugins/step/brep/nurbs.c \
     plugins/step/brep/nurbs.h \
-    plugins/step/brep/orient.c \
     plugins/step/brep/pcurves.c \
     plugins/step/brep/pieces.c \
     plugins/step/brep/placements.c \
     plugins/step/brep/polygon.c \
+    plugins/step/brep/rebuild.c \
     plugins/step/brep/seam.h \
     plugins/step/brep/seam_line.c \
     plugins/step/brep/seams.c \

@@ -156,7 +156,7 @@ bool brep_for_ranges(draft *d, uint32_t count, uint32_t range_size, range_task *
 
 uint32_t brep_add_vertex(draft *d, const double position[3])
 {
-    const draft_vertex vertex = {{position[0], position[1], position[2]}, ABS_NONE};
+    const draft_vertex vertex = {{position[0], position[1], position[2]}, .entity = ABS_NONE};
     return DRAFT_ADD(d, vertices, &vertex) ? d->vertices.count - 1 : ABS_NONE;
 }
 

@@ -9,6 +9,7 @@
 typedef struct {
     double position[3];
     uint32_t entity; /* ABS_NONE if it is not the file's */
+    uint32_t piece;  /* of a shell that it was last seen in, from 1; for rebuild.c */
 } draft_vertex;
 
 typedef struct {
@@ -77,6 +78,7 @@ typedef struct {
     face_flux flux;
 
     uint32_t shell_count;    /* that list it */
+    bool begins_shell;       /* as the first face of a piece of one */
     uint32_t first_halfedge; /* in the body */
 } draft_face;
 
@@ -181,7 +183,8 @@ bool brep_sew_solids(draft *d, abs_indices *sewn);
 /* faces.c: lists the entities of those that are cut where a loop crosses itself. */
 bool brep_trace_faces(draft *d, abs_indices *cut);
 
-/* shells.c: faces must hang together, and are oriented alike. Lists those that were not. */
+/* shells.c: faces of a shell are oriented alike, and each piece of it becomes a shell. Lists the
+ * faces that were at fault. */
 bool brep_check_shells(draft *d, abs_indices *turned);
 
 /* emit.c: a solid that is not closed is left out, and its shells stay. */

@@ -125,16 +125,20 @@ static bool emit_face(emitter *e, uint32_t face)
 /* A shell that the kernel builds anew counts as forward when it faces as its flag says. */
 static bool emit_shell(emitter *e, const draft_shell *from)
 {
-    const abs_shell shell = {{e->body->shell_faces.count, from->faces.count},
-                             !(from->flipped && from->reordered)};
+    abs_body *body = e->body;
     for (uint32_t i = 0; i < from->faces.count; i++) {
         const uint32_t face = e->d->shell_faces.items[from->faces.first + i];
-        if (!emit_face(e, face) ||
-            !ABS_EXTEND(e->body->shell_faces, (&(abs_face_use){e->faces[face] - 1, true}), 1))
+        const abs_shell shell = {{body->shell_faces.count, 0}, !(from->flipped && from->reordered)};
+        if ((i == 0 || e->d->faces.items[face].begins_shell) &&
+            !(ABS_EXTEND(body->shells, &shell, 1) &&
+              ABS_EXTEND(e->origins->shells, &from->entity, 1)))
             return false;
+        if (!emit_face(e, face) ||
+            !ABS_EXTEND(body->shell_faces, (&(abs_face_use){e->faces[face] - 1, true}), 1))
+            return false;
+        body->shells.items[body->shells.count - 1].faces.count++;
     }
-    return ABS_EXTEND(e->body->shells, &shell, 1) &&
-           ABS_EXTEND(e->origins->shells, &from->entity, 1);
+    return true;
 }
 
 static bool emit_wire(emitter *e, const draft_loop *wire)
@@ -152,7 +156,7 @@ static bool emit_wire(emitter *e, const draft_loop *wire)
     return ok;
 }
 
-/* Shells keep their numbers, as they are emitted in order. */
+/* Beside solids, shells keep their numbers: they are emitted in order, and none is in pieces. */
 static bool emit_solid(emitter *e, const draft_solid *from)
 {
     const abs_solid solid = {{e->body->solid_shells.count, from->shells.count}};

@@ -99,8 +99,20 @@ static double area_noise(const tracer *t, const contour *c)
     return box_area(c) * (1e-6 + gap / sides[0] + gap / sides[1]);
 }
 
+/* The area that a contour would have if its arcs were straight. */
+static double area_of_chords(const tracer *t, const contour *c)
+{
+    const arc *arcs = t->arcs.items + c->arcs.first;
+    const double *origin = arcs->ends[0];
+    double area = 0;
+    for (const arc *a = arcs; a < arcs + c->arcs.count; a++)
+        area += (a->ends[0][0] - origin[0]) * (a->ends[1][1] - origin[1]) -
+                (a->ends[0][1] - origin[1]) * (a->ends[1][0] - origin[0]);
+    return area / 2;
+}
+
 /* The kernel straightens a 2D curve that is within the uncertainty of a line. A face that is
- * narrower than that then has no area, and may be turned over. */
+ * narrower than that may then have no area, and be turned over. */
 static bool is_sliver(const tracer *t, const contour *c)
 {
     if (!t->chart.evaluator || trace_points_of(t, c).count == 2 * c->arcs.count)
@@ -109,7 +121,8 @@ static bool is_sliver(const tracer *t, const contour *c)
     measure_box(t, c, sides);
     const double uncertainty = t->reader->units->uncertainty;
     return lesser(sides[0], sides[1]) < uncertainty &&
-           greater(sides[0], sides[1]) > 10 * uncertainty;
+           greater(sides[0], sides[1]) > 10 * uncertainty &&
+           !(fabs(area_of_chords(t, c) - c->area) < 0.01 * fabs(c->area));
 }
 
 /* Whether it clearly runs the other way than it would as an outer loop (1) or a hole (-1). */

@@ -11,9 +11,9 @@ typedef struct {
     uint32_t faces[2];  /* the first and the last, counted within the shell */
 } edge_uses;
 
-/* orient.c: for a shell in one piece, whose faces disagree. Adds the entities of those at fault to
- * `turned`. */
-bool brep_orient_faces(draft *d, const draft_shell *shell, const edge_uses *edges,
-                       abs_indices *turned);
+/* rebuild.c: for a shell whose faces disagree, or else one that is `in_pieces`. Adds the entities
+ * of the faces that were at fault to `turned`. */
+bool brep_rebuild_shell(draft *d, const draft_shell *shell, const edge_uses *edges, bool in_pieces,
+                        abs_indices *turned);
 
 #endif

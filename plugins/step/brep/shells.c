@@ -48,10 +48,10 @@ static bool check_shell(draft *d, draft_shell *shell, const edge_uses *edges, ui
             }
         }
     }
-    if (pieces > 1)
+    if (pieces > 1 && (!agree || d->solids.count > 0))
         return step_decline(d->reader.decoder, shell->entity, "is a shell in several pieces");
     shell->reordered = !agree;
-    return agree || brep_orient_faces(d, shell, edges, turned);
+    return (agree && pieces == 1) || brep_rebuild_shell(d, shell, edges, pieces > 1, turned);
 }
 
 bool brep_check_shells(draft *d, abs_indices *turned)

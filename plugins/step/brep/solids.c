@@ -40,8 +40,7 @@ static estimate estimate_volume(const draft *d, const draft_shell *shell)
 static bool measure_volumes(const draft *d, const abs_body *body, estimate *estimates)
 {
     abs_body view = *body, *bodies[] = {&view};
-    abs_instance instance = {.node = ABS_NONE, .transform = abs_transform_identity()};
-    const abs_part part = {.bodies = {bodies, 1, 1}, .instances = {&instance, 1, 1}};
+    const abs_part part = {.bodies = {bodies, 1, 1}}; /* without an instance to find bounds of */
     const uint32_t count = body->solid_shells.count;
     view.solids.items = malloc(((size_t)count + 1) * sizeof *view.solids.items);
     view.solids.count = count;
