@@ -272,6 +272,21 @@ def test_any_reader_notices_a_lost_sector_of_chunks_or_their_index(sizes):
     assert noticed > 50
 
 
+@pytest.mark.parametrize("store", ["direct", "library"])
+def test_a_lost_run_of_minus_ones_is_noticed(store):
+    """Fletcher-32 alone takes them for zeros."""
+    with h5py.File(convert(BOX, "a.h5", "-o", "h5:version=3"), "r+") as file:
+        file["parts/part_001/absconv/faces/label"] = np.full((6, 4000), -1)
+    with h5py.File(convert("a.h5", "b.h5", "-o", f"h5:version=3,store={store}")) as file:
+        labels = file["parts/part_001/absconv/faces/label"]
+        assert (labels[()] == -1).all()
+        chunk = labels.id.get_chunk_info(0)
+    with open("b.h5", "r+b") as file:
+        file.seek(chunk.byte_offset + chunk.size // 4 * 2)
+        file.write(bytes(min(SECTOR, chunk.size // 4 * 2 - 4)))
+    assert "is damaged" in refusal("-o", "info", "b.h5")
+
+
 def test_addresses_beyond_4_gib(sizes):
     path = sizes(f"hole={2**32 - 9000},members=2000,rows=100")
     assert path.stat().st_size > 2**32

@@ -25,9 +25,10 @@ static uint64_t chunk_rows(const column *c)
 
 static void flush(store *s, column *c, uint64_t rows)
 {
+    const chunking plan = {rows_of(c, chunk_rows(c)), 0,
+                           store_deflate_level(s, c->type, c->pattern)};
     if (!s->failed && !c->dataset)
-        c->dataset =
-            s->writer->create_chunked(s, c->parent, c->name, c->type, rows_of(c, chunk_rows(c)));
+        c->dataset = s->writer->create_chunked(s, c->parent, c->name, c->type, plan);
     store_write_chunks(s, c->dataset, c->type, rows_of(c, rows), chunk_rows(c), c->buffer);
     c->used -= rows * row_bytes(c);
     memmove(c->buffer, c->buffer + rows * row_bytes(c), c->used);
@@ -77,7 +78,7 @@ void column_close(store *s, column *c)
         flush(s, c, rows);
         s->writer->close_chunked(s, c->dataset);
     } else {
-        store_write(s, c->parent, c->name, c->type, rows_of(c, rows), c->buffer);
+        store_write_values(s, c->parent, c->name, c->type, rows_of(c, rows), c->buffer, c->pattern);
     }
     free(c->buffer);
 }

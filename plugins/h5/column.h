@@ -9,6 +9,7 @@ typedef struct {
     const char *name;
     stored_as type;
     size_t width; /* of a row; 0 for a dataset of one dimension */
+    value_pattern pattern;
 
     uint64_t count; /* of values so far */
     char *buffer;   /* those that are not written yet */

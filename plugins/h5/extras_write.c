@@ -5,6 +5,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+static column column_with_runs(store_group *group, const char *name, stored_as type, size_t width)
+{
+    return (column){group, name, type, width, .pattern = type == AS_F64 ? VARIED : WITH_RUNS};
+}
+
 static void append_index(store *s, column *c, uint32_t index)
 {
     const int64_t value = index == ABS_NONE ? -1 : (int64_t)index;
@@ -44,7 +49,7 @@ static void write_nodes(store *s, store_group *parent, const abs_part *part)
 {
     store_group *group = store_create_group(s, parent, "nodes");
     column columns[] = {
-        column_of(group, "parent", AS_I64, 0), column_of(group, "product", AS_TEXT, 0),
+        column_with_runs(group, "parent", AS_I64, 0), column_of(group, "product", AS_TEXT, 0),
         column_of(group, "occurrence", AS_TEXT, 0), column_of(group, "placement", AS_F64, 12)};
     for (uint32_t i = 0; i < part->nodes.count; i++) {
         const abs_node *node = &part->nodes.items[i];
@@ -65,10 +70,10 @@ static void write_instances(store *s, store_group *parent, const abs_part *part,
                             const instance_plan *plan)
 {
     store_group *group = store_create_group(s, parent, "instances");
-    column columns[] = {column_of(group, "body", AS_I64, 0), column_of(group, "node", AS_I64, 0),
-                        column_of(group, "color", AS_U8, 4),
-                        column_of(group, "transform", AS_F64, 12),
-                        column_of(group, "counts", AS_I64, ABS_ENTITY_COUNT)};
+    column columns[] = {
+        column_of(group, "body", AS_I64, 0), column_with_runs(group, "node", AS_I64, 0),
+        column_with_runs(group, "color", AS_U8, 4), column_of(group, "transform", AS_F64, 12),
+        column_of(group, "counts", AS_I64, ABS_ENTITY_COUNT)};
     for (uint32_t i = 0; i < part->instances.count; i++) {
         int64_t counts[ABS_ENTITY_COUNT];
         for (abs_entity entity = 0; entity < ABS_ENTITY_COUNT; entity++)
@@ -106,7 +111,8 @@ static void write_attribute(store *s, store_group *group, const abs_part *part,
     static const stored_as types[ABS_VALUE_TYPE_COUNT] = {AS_U8, AS_I64, AS_F64, AS_TEXT};
     if (!*of->name || strchr(of->name, '/') || strcmp(of->name, ".") == 0)
         store_fail(s, "'%s' cannot be the name of a dataset", of->name);
-    column values = column_of(group, of->name, types[of->type], of->width > 1 ? of->width : 0);
+    column values =
+        column_with_runs(group, of->name, types[of->type], of->width > 1 ? of->width : 0);
     for (uint32_t i = 0; i < part->instances.count; i++) {
         const abs_body *body = body_of(part, i);
         const void *given =

@@ -5,8 +5,19 @@
 enum {
     MAX_COMPACT_BYTES = 65000,   /* a message in a header has less than 64 KiB */
     MIN_COMPRESSED_BYTES = 2048, /* less does not pay for the index of its chunks */
+    MIN_RUN_BYTES = 1 << 14,     /* what deflate saves on these pays for the indexes of others */
     MAX_CHUNK_BYTES = 1 << 20,   /* what the library's cache of chunks holds by default */
 };
+
+int store_deflate_level(const store *s, stored_as type, value_pattern pattern)
+{
+#ifdef WITHOUT_ZLIB
+    pattern = VARIED;
+#endif
+    if (type == AS_TEXT)
+        return 0; /* references to texts gain little */
+    return s->compression ? s->compression : pattern == WITH_RUNS;
+}
 
 void store_write_chunks(store *s, store_dataset *dataset, stored_as type, shape dimensions,
                         uint64_t chunk_rows, const void *values)
@@ -19,24 +30,27 @@ void store_write_chunks(store *s, store_dataset *dataset, stored_as type, shape 
     }
 }
 
-void store_write(store *s, store_group *parent, const char *name, stored_as type, shape dimensions,
-                 const void *values)
+void store_write_values(store *s, store_group *parent, const char *name, stored_as type,
+                        shape dimensions, const void *values, value_pattern pattern)
 {
     if (s->failed)
         return;
     const size_t bytes = shape_size(dimensions) * size_in_file(type);
-    if (bytes < (store_compresses(s, type) ? MIN_COMPRESSED_BYTES : MAX_COMPACT_BYTES)) {
+    const int deflate = store_deflate_level(s, type, pattern);
+    if (bytes < (!deflate         ? MAX_COMPACT_BYTES
+                 : s->compression ? MIN_COMPRESSED_BYTES
+                                  : MIN_RUN_BYTES)) {
         s->writer->write_compact(s, parent, name, type, dimensions, values);
         return;
     }
     /* Equal chunks, as the last one takes its full size in the file. */
     const uint64_t chunks = (bytes + MAX_CHUNK_BYTES - 1) / MAX_CHUNK_BYTES;
-    shape chunk = dimensions;
-    chunk.sizes[0] = (dimensions.sizes[0] + chunks - 1) / chunks;
-    store_dataset *dataset = s->writer->create_chunked(s, parent, name, type, chunk);
+    chunking plan = {dimensions, dimensions.sizes[0], deflate};
+    plan.chunk.sizes[0] = (dimensions.sizes[0] + chunks - 1) / chunks;
+    store_dataset *dataset = s->writer->create_chunked(s, parent, name, type, plan);
     if (!dataset)
         return;
-    store_write_chunks(s, dataset, type, dimensions, chunk.sizes[0], values);
+    store_write_chunks(s, dataset, type, dimensions, plan.chunk.sizes[0], values);
     s->writer->close_chunked(s, dataset);
 }
 

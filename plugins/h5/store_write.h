@@ -15,6 +15,13 @@ typedef struct {
     unsigned links, name_length;
 } group_estimate;
 
+/* How a dataset lies in chunks. They are split along its first dimension only. */
+typedef struct {
+    shape chunk;
+    uint64_t rows; /* in the end; 0 if that is not known, and so unlimited */
+    int deflate;   /* a level, or 0 */
+} chunking;
+
 /* What a store does. It is not called after a failure, but to close. Values are of the given
  * type, and texts may be NULL. A name is not used twice in a group. That of a label or a chunked
  * dataset lasts until the group or the dataset is closed. */
@@ -29,7 +36,7 @@ struct store_writer {
 
     /* A dataset that grows by rows. Each call but the last appends the rows of one whole chunk. */
     store_dataset *(*create_chunked)(store *, store_group *parent, const char *name, stored_as,
-                                     shape chunk);
+                                     chunking);
     void (*write_chunk)(store *, store_dataset *, uint64_t rows, const void *values);
     void (*close_chunked)(store *, store_dataset *);
 
@@ -55,15 +62,21 @@ static inline void store_write_label(store *s, store_group *group, const char *n
         s->writer->write_label(s, group, name, text);
 }
 
-/* References to texts gain little by it. */
-static inline bool store_compresses(const store *s, stored_as type)
-{
-    return s->compression && type != AS_TEXT;
-}
+/* Fletcher-32 takes the word 0xFFFF for 0, and so misses a zeroed sector that held only those: the
+ * index -1, or white. Where such runs may be, chunks are always deflated, which has its own sum. */
+typedef enum { VARIED, WITH_RUNS } value_pattern;
+
+int store_deflate_level(const store *s, stored_as type, value_pattern pattern);
 
 /* A whole dataset, compact or in chunks by its size. */
-void store_write(store *s, store_group *parent, const char *name, stored_as type, shape dimensions,
-                 const void *values);
+void store_write_values(store *s, store_group *parent, const char *name, stored_as type,
+                        shape dimensions, const void *values, value_pattern pattern);
+
+static inline void store_write(store *s, store_group *parent, const char *name, stored_as type,
+                               shape dimensions, const void *values)
+{
+    store_write_values(s, parent, name, type, dimensions, values, VARIED);
+}
 
 /* Appends the rows of `dimensions`, in chunks of `chunk_rows`. */
 void store_write_chunks(store *s, store_dataset *dataset, stored_as type, shape dimensions,

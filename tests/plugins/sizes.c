@@ -24,8 +24,9 @@ static void write_rows(store *s, uint64_t rows, uint64_t chunk_rows)
     int32_t *values = store_allocated(s, calloc(shape_size(dimensions), sizeof *values));
     for (size_t i = 0; values && i < shape_size(dimensions); i++)
         values[i] = (int32_t)i;
-    store_dataset *dataset =
-        s->failed ? NULL : s->writer->create_chunked(s, s->root, "rows", AS_I32, chunk);
+    store_dataset *dataset = s->failed ? NULL
+                                       : s->writer->create_chunked(s, s->root, "rows", AS_I32,
+                                                                   (chunking){.chunk = chunk});
     if (dataset) {
         store_write_chunks(s, dataset, AS_I32, dimensions, chunk_rows, values);
         s->writer->close_chunked(s, dataset);

@@ -15,7 +15,8 @@ struct store_dataset {
     store_group *parent;
     const char *name;
     stored_as type;
-    shape dimensions, chunk;
+    shape dimensions;
+    chunking plan;
     ABS_ARRAY(chunk_entry) chunks;
 };
 
@@ -28,10 +29,10 @@ static uint8_t *put_fill_value(uint8_t *at, stored_as type, layout_class layout)
                 allocation[layout] | (type == AS_TEXT ? 0 : FILL_IF_SET));
 }
 
-static void describe(header *h, stored_as type, const shape *dimensions, layout_class layout)
+static void describe(header *h, stored_as type, const shape *dimensions, layout_class layout,
+                     bool extendible)
 {
-    message_end(h, MESSAGE_DATASPACE,
-                put_dataspace(message_begin(h), dimensions, layout == CHUNKED));
+    message_end(h, MESSAGE_DATASPACE, put_dataspace(message_begin(h), dimensions, extendible));
     message_end(h, MESSAGE_DATATYPE, put_datatype(message_begin(h), type));
     message_end(h, MESSAGE_FILL_VALUE, put_fill_value(message_begin(h), type, layout));
 }
@@ -65,7 +66,7 @@ void dataset_write_compact(store *s, store_group *parent, const char *name, stor
         return;
     const layout_class layout = count > 0 ? COMPACT : CONTIGUOUS;
     header h = header_begin(&d->out, MAX_COMPACT_OVERHEAD + MAX_DATATYPE_SIZE + size);
-    describe(&h, type, &dimensions, layout);
+    describe(&h, type, &dimensions, layout, false);
     uint8_t *at = begin_layout(&h, layout);
     at = count > 0 ? put_bytes(put16(at, size), values, size)
                    : put64(put64(at, UNDEFINED_ADDRESS), 0);
@@ -74,12 +75,12 @@ void dataset_write_compact(store *s, store_group *parent, const char *name, stor
 }
 
 store_dataset *dataset_create_chunked(store *s, store_group *parent, const char *name,
-                                      stored_as type, shape chunk)
+                                      stored_as type, chunking plan)
 {
     store_dataset *dataset = store_allocated(s, malloc(sizeof *dataset));
     if (!dataset)
         return NULL;
-    *dataset = (store_dataset){parent, name, type, .dimensions = chunk, .chunk = chunk};
+    *dataset = (store_dataset){parent, name, type, .dimensions = plan.chunk, .plan = plan};
     dataset->dimensions.sizes[0] = 0;
     direct_of(s)->has_chunks = true;
     return dataset;
@@ -88,11 +89,12 @@ store_dataset *dataset_create_chunked(store *s, store_group *parent, const char 
 void dataset_write_chunk(store *s, store_dataset *dataset, uint64_t rows, const void *values)
 {
     direct_store *d = direct_of(s);
-    const size_t capacity = shape_size(dataset->chunk);
+    const size_t capacity = shape_size(dataset->plan.chunk);
     size_t size = capacity * size_in_file(dataset->type);
-    values = encode_values(d, dataset->type, values, rows * row_size(dataset->chunk), capacity);
-    if (values && store_compresses(s, dataset->type))
-        values = compress_chunk(d, dataset->type, values, &size);
+    values =
+        encode_values(d, dataset->type, values, rows * row_size(dataset->plan.chunk), capacity);
+    if (values && dataset->plan.deflate)
+        values = compress_chunk(d, dataset->type, dataset->plan.deflate, values, &size);
     chunk_entry *entry = values ? store_allocated(s, ABS_GROW(dataset->chunks, 1)) : NULL;
     if (!entry)
         return;
@@ -104,13 +106,13 @@ void dataset_write_chunk(store *s, store_dataset *dataset, uint64_t rows, const 
 
 static uint64_t write_chunked_header(direct_store *d, store_dataset *dataset)
 {
-    const shape *chunk = &dataset->chunk;
+    const shape *chunk = &dataset->plan.chunk;
     const uint64_t index =
         write_chunk_index(&d->out, *chunk, dataset->chunks.items, dataset->chunks.count);
     header h = header_begin(&d->out, MAX_CHUNKED_OVERHEAD + MAX_DATATYPE_SIZE);
-    describe(&h, dataset->type, &dataset->dimensions, CHUNKED);
+    describe(&h, dataset->type, &dataset->dimensions, CHUNKED, dataset->plan.rows == 0);
     message_end(&h, MESSAGE_FILTER_PIPELINE,
-                put_filter_pipeline(message_begin(&h), &d->base, dataset->type));
+                put_filter_pipeline(message_begin(&h), dataset->type, dataset->plan.deflate));
     uint8_t *at = put64(put8(begin_layout(&h, CHUNKED), (unsigned)chunk->rank + 1), index);
     for (int i = 0; i < chunk->rank; i++)
         at = put32(at, chunk->sizes[i]);

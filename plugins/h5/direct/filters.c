@@ -13,13 +13,12 @@ static uint8_t *put_filter(uint8_t *at, filter_id id, bool optional, unsigned pa
     return put16(put16(put16(at, id), optional), parameters);
 }
 
-uint8_t *put_filter_pipeline(uint8_t *at, const store *s, stored_as type)
+uint8_t *put_filter_pipeline(uint8_t *at, stored_as type, int deflate)
 {
-    const bool compresses = store_compresses(s, type);
-    at = put8(put8(at, 2 /* version */), compresses ? 3 : 1);
-    if (compresses) {
+    at = put8(put8(at, 2 /* version */), deflate ? 3 : 1);
+    if (deflate) {
         at = put32(put_filter(at, SHUFFLE, true, 1), size_in_file(type));
-        at = put32(put_filter(at, DEFLATE, true, 1), (unsigned)s->compression);
+        at = put32(put_filter(at, DEFLATE, true, 1), (unsigned)deflate);
     }
     /* The library copies a dataset of texts only if its filters are optional. */
     return put_filter(at, FLETCHER32, type == AS_TEXT, 0);
@@ -34,23 +33,24 @@ static void shuffle(const uint8_t *values, size_t count, size_t width, uint8_t *
             *shuffled++ = values[i * width + byte];
 }
 
-const void *compress_chunk(direct_store *d, stored_as type, const void *values, size_t *size)
+const void *compress_chunk(direct_store *d, stored_as type, int deflate, const void *values,
+                           size_t *size)
 {
     uLongf deflated_size = compressBound(*size);
     d->shuffled.count = d->deflated.count = 0;
     if (!ABS_GROW(d->shuffled, *size) || !ABS_GROW(d->deflated, deflated_size))
         return store_allocated(&d->base, NULL);
     shuffle(values, *size / size_in_file(type), size_in_file(type), d->shuffled.items);
-    if (compress2(d->deflated.items, &deflated_size, d->shuffled.items, *size,
-                  d->base.compression) != Z_OK)
+    if (compress2(d->deflated.items, &deflated_size, d->shuffled.items, *size, deflate) != Z_OK)
         return store_allocated(&d->base, NULL);
     *size = deflated_size;
     return d->deflated.items;
 }
 #else
-const void *compress_chunk(direct_store *d, stored_as type, const void *values, size_t *size)
+const void *compress_chunk(direct_store *d, stored_as type, int deflate, const void *values,
+                           size_t *size)
 {
-    (void)type, (void)values, (void)size;
+    (void)type, (void)deflate, (void)values, (void)size;
     store_fail(&d->base, "the direct store was built without zlib; compress with store=library");
     return NULL;
 }

@@ -37,7 +37,7 @@ void group_link(store *s, store_group *group, const char *name, uint64_t address
 void dataset_write_compact(store *s, store_group *parent, const char *name, stored_as type,
                            shape dimensions, const void *values);
 store_dataset *dataset_create_chunked(store *s, store_group *parent, const char *name,
-                                      stored_as type, shape chunk);
+                                      stored_as type, chunking plan);
 void dataset_write_chunk(store *s, store_dataset *dataset, uint64_t rows, const void *values);
 void dataset_close_chunked(store *s, store_dataset *dataset);
 

@@ -77,14 +77,14 @@ static void write_compact(store *s, store_group *parent, const char *name, store
     library_close(s, space);
 }
 
-static hid_t chunked_properties(const store *s, stored_as type, shape chunk)
+static hid_t chunked_properties(stored_as type, chunking plan)
 {
     const hid_t properties = dataset_properties(H5D_CHUNKED);
-    const extents sizes = extents_of(chunk);
-    H5Pset_chunk(properties, chunk.rank, sizes.of);
-    if (store_compresses(s, type)) {
+    const extents sizes = extents_of(plan.chunk);
+    H5Pset_chunk(properties, plan.chunk.rank, sizes.of);
+    if (plan.deflate) {
         H5Pset_shuffle(properties);
-        H5Pset_deflate(properties, (unsigned)s->compression);
+        H5Pset_deflate(properties, (unsigned)plan.deflate);
     }
     /* The library takes only optional filters for texts. */
     H5Pset_filter(properties, H5Z_FILTER_FLETCHER32,
@@ -93,16 +93,17 @@ static hid_t chunked_properties(const store *s, stored_as type, shape chunk)
 }
 
 static store_dataset *create_chunked(store *s, store_group *parent, const char *name,
-                                     stored_as type, shape chunk)
+                                     stored_as type, chunking plan)
 {
     store_dataset *dataset = store_allocated(s, malloc(sizeof *dataset));
     if (!dataset)
         return NULL;
-    *dataset = (store_dataset){.type = library_of(s)->types[type], .dimensions = chunk};
+    *dataset = (store_dataset){.type = library_of(s)->types[type], .dimensions = plan.chunk};
     dataset->dimensions.sizes[0] = 0;
-    const hsize_t most[] = {H5S_UNLIMITED, chunk.sizes[1], chunk.sizes[2]};
+    const hsize_t most[] = {plan.rows ? plan.rows : H5S_UNLIMITED, plan.chunk.sizes[1],
+                            plan.chunk.sizes[2]};
     const hid_t space = create_space(dataset->dimensions, most);
-    const hid_t properties = chunked_properties(s, type, chunk);
+    const hid_t properties = chunked_properties(type, plan);
     dataset->id = check(s, H5Dcreate2(parent->id, name, dataset->type, space, H5P_DEFAULT,
                                       properties, H5P_DEFAULT));
     library_close(s, properties);
