@@ -5,7 +5,6 @@
 enum {
     MAX_COMPACT_BYTES = 65000,   /* a message in a header has less than 64 KiB */
     MIN_COMPRESSED_BYTES = 2048, /* less does not pay for the index of its chunks */
-    MIN_RUN_BYTES = 1 << 14,     /* what deflate saves on these pays for the indexes of others */
     MAX_CHUNK_BYTES = 1 << 20,   /* what the library's cache of chunks holds by default */
 };
 
@@ -36,16 +35,13 @@ void store_write_values(store *s, store_group *parent, const char *name, stored_
     if (s->failed)
         return;
     const size_t bytes = shape_size(dimensions) * size_in_file(type);
-    const int deflate = store_deflate_level(s, type, pattern);
-    if (bytes < (!deflate         ? MAX_COMPACT_BYTES
-                 : s->compression ? MIN_COMPRESSED_BYTES
-                                  : MIN_RUN_BYTES)) {
+    if (bytes < (s->compression && type != AS_TEXT ? MIN_COMPRESSED_BYTES : MAX_COMPACT_BYTES)) {
         s->writer->write_compact(s, parent, name, type, dimensions, values);
         return;
     }
     /* Equal chunks, as the last one takes its full size in the file. */
     const uint64_t chunks = (bytes + MAX_CHUNK_BYTES - 1) / MAX_CHUNK_BYTES;
-    chunking plan = {dimensions, dimensions.sizes[0], deflate};
+    chunking plan = {dimensions, dimensions.sizes[0], store_deflate_level(s, type, pattern)};
     plan.chunk.sizes[0] = (dimensions.sizes[0] + chunks - 1) / chunks;
     store_dataset *dataset = s->writer->create_chunked(s, parent, name, type, plan);
     if (!dataset)
