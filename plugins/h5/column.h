@@ -8,8 +8,8 @@ typedef struct {
     store_group *parent;
     const char *name;
     stored_as type;
-    size_t width; /* of a row; 0 for a dataset of one dimension */
     value_pattern pattern;
+    size_t width; /* of a row; 0 for a dataset of one dimension */
 
     uint64_t count; /* of values so far */
     char *buffer;   /* those that are not written yet */

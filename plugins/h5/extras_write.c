@@ -7,7 +7,7 @@
 
 static column column_with_runs(store_group *group, const char *name, stored_as type, size_t width)
 {
-    return (column){group, name, type, width, .pattern = type == AS_F64 ? VARIED : WITH_RUNS};
+    return (column){group, name, type, type == AS_F64 ? VARIED : WITH_RUNS, .width = width};
 }
 
 static void append_index(store *s, column *c, uint32_t index)
