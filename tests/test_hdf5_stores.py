@@ -30,6 +30,7 @@ from helpers import (
     refusal,
     renamed,
     run,
+    save,
     succeed,
 )
 
@@ -232,9 +233,21 @@ def test_long_names(sizes, digits):
         } | {f"{i:0{digits}}": plain(i) for i in range(members)}
 
 
-def test_a_longer_name_is_refused(sizes):
-    line = refusal("-o", "sizes:digits=4001", "-O", "a.h5", BOX)
-    assert line.endswith("...' has over 4000 bytes; use store=library")
+def with_attribute(name, values):
+    with h5py.File(convert(BOX, "a.h5", "-o", "h5:version=3"), "r+") as file:
+        file[f"parts/part_001/absconv/faces/{name}"] = values
+    return "a.h5"
+
+
+def test_a_longer_name_goes_to_the_library():
+    direct, library = both_stores(with_attribute("n" * 4001, np.arange(6)), "version=3")
+    assert direct.read_bytes() == library.read_bytes()
+    assert read(direct)["parts"]["part_001"]["absconv"]["faces"]["n" * 4001] == plain(range(6))
+
+
+def test_too_wide_an_attribute_is_not_called_damage():
+    line = refusal("-o", "info", with_attribute("wide", np.zeros((6, 4097))))
+    assert line.endswith("a.h5: has more than 4096 columns in the attribute 'wide'")
 
 
 def counting(rows):
@@ -273,18 +286,22 @@ def test_any_reader_notices_a_lost_sector_of_chunks_or_their_index(sizes):
 
 
 @pytest.mark.parametrize("store", ["direct", "library"])
-def test_a_lost_run_of_minus_ones_is_noticed(store):
-    """Fletcher-32 alone takes them for zeros."""
-    with h5py.File(convert(BOX, "a.h5", "-o", "h5:version=3"), "r+") as file:
-        file["parts/part_001/absconv/faces/label"] = np.full((6, 4000), -1)
-    with h5py.File(convert("a.h5", "b.h5", "-o", f"h5:version=3,store={store}")) as file:
-        labels = file["parts/part_001/absconv/faces/label"]
-        assert (labels[()] == -1).all()
-        chunk = labels.id.get_chunk_info(0)
-    with open("b.h5", "r+b") as file:
-        file.seek(chunk.byte_offset + chunk.size // 4 * 2)
-        file.write(bytes(min(SECTOR, chunk.size // 4 * 2 - 4)))
-    assert "is damaged" in refusal("-o", "info", "b.h5")
+@pytest.mark.parametrize(("run_of", "last"), [(-1, -1), (0.0, 7.5), ("", "last")])
+def test_a_loss_within_a_run_is_noticed(store, run_of, last):
+    """Fletcher-32 alone takes -1 for 0, and has the sum 0 for zeros."""
+    values = np.full((6, 4000), run_of, h5py.string_dtype() if run_of == "" else None)
+    values[-1, -1] = last
+    whole = convert(with_attribute("x", values), "b.h5", "-o", f"h5:version=3,store={store}")
+    with h5py.File(whole) as file:
+        dataset = file["parts/part_001/absconv/faces/x"]
+        assert plain(dataset[()]) == plain(values)
+        chunk = dataset.id.get_chunk_info(0)
+    lost = min(SECTOR, chunk.size // 4 * 2)
+    for start in (chunk.size // 4 * 2 - lost // 2, chunk.size - lost):
+        data = bytearray(whole.read_bytes())
+        before = bytes(data)
+        data[chunk.byte_offset + start : chunk.byte_offset + start + lost] = bytes(lost)
+        assert data == before or "is damaged" in refusal("-o", "info", save("c.h5", bytes(data)))
 
 
 def test_addresses_beyond_4_gib(sizes):

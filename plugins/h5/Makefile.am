@@ -62,7 +62,6 @@ plugins_h5_la_SOURCES = \
     plugins/h5/plugin.c \
     plugins/h5/tree_write.c \
     plugins/h5/write.c
-plugins_h5_la_CPPFLAGS = $(plugins_h5_libdirect_la_CPPFLAGS)
 plugins_h5_la_LDFLAGS = $(PLUGIN_LDFLAGS)
 plugins_h5_la_LIBADD = plugins/h5/libdirect.la plugins/h5/libschema.la core/libabs.la
 

@@ -25,8 +25,7 @@ static uint64_t chunk_rows(const column *c)
 
 static void flush(store *s, column *c, uint64_t rows)
 {
-    const chunking plan = {rows_of(c, chunk_rows(c)), 0,
-                           store_deflate_level(s, c->type, c->pattern)};
+    const chunking plan = {rows_of(c, chunk_rows(c)), 0, store_deflate_level(s, c->pattern)};
     if (!s->failed && !c->dataset)
         c->dataset = s->writer->create_chunked(s, c->parent, c->name, c->type, plan);
     store_write_chunks(s, c->dataset, c->type, rows_of(c, rows), chunk_rows(c), c->buffer);

@@ -144,7 +144,10 @@ static void read_attribute(store *s, store_group *group, uint64_t rows, stored_a
     const block *values = &attribute->values;
     read_column(s, group, attribute->name, AS_COUNT, SIZE_MAX, &attribute->values);
     const uint64_t width = values->dimensions.rank == 2 ? values->dimensions.sizes[1] : 1;
-    if (width == 0 || width > ABS_MAX_ATTRIBUTE_WIDTH || values->count != rows * width)
+    if (width > ABS_MAX_ATTRIBUTE_WIDTH)
+        store_fail(s, "has more than %d columns in the attribute '%.100s'", ABS_MAX_ATTRIBUTE_WIDTH,
+                   attribute->name);
+    else if (width == 0 || values->count != rows * width)
         store_reject(s, group, attribute->name, "does not have a row for each entity");
     attribute->width = (uint32_t)width;
 }

@@ -7,7 +7,7 @@
 
 static column column_with_runs(store_group *group, const char *name, stored_as type, size_t width)
 {
-    return (column){group, name, type, type == AS_F64 ? VARIED : WITH_RUNS, .width = width};
+    return (column){group, name, type, WITH_RUNS, .width = width};
 }
 
 static void append_index(store *s, column *c, uint32_t index)
@@ -48,9 +48,10 @@ void write_model_extras(store *s, const abs_model *model)
 static void write_nodes(store *s, store_group *parent, const abs_part *part)
 {
     store_group *group = store_create_group(s, parent, "nodes");
-    column columns[] = {
-        column_with_runs(group, "parent", AS_I64, 0), column_of(group, "product", AS_TEXT, 0),
-        column_of(group, "occurrence", AS_TEXT, 0), column_of(group, "placement", AS_F64, 12)};
+    column columns[] = {column_with_runs(group, "parent", AS_I64, 0),
+                        column_with_runs(group, "product", AS_TEXT, 0),
+                        column_with_runs(group, "occurrence", AS_TEXT, 0),
+                        column_of(group, "placement", AS_F64, 12)};
     for (uint32_t i = 0; i < part->nodes.count; i++) {
         const abs_node *node = &part->nodes.items[i];
         append_index(s, &columns[0], node->parent);
@@ -71,7 +72,7 @@ static void write_instances(store *s, store_group *parent, const abs_part *part,
 {
     store_group *group = store_create_group(s, parent, "instances");
     column columns[] = {
-        column_of(group, "body", AS_I64, 0), column_with_runs(group, "node", AS_I64, 0),
+        column_with_runs(group, "body", AS_I64, 0), column_with_runs(group, "node", AS_I64, 0),
         column_with_runs(group, "color", AS_U8, 4), column_of(group, "transform", AS_F64, 12),
         column_of(group, "counts", AS_I64, ABS_ENTITY_COUNT)};
     for (uint32_t i = 0; i < part->instances.count; i++) {
@@ -91,7 +92,7 @@ static void write_bodies(store *s, store_group *parent, const abs_part *part,
                          const instance_plan *plan)
 {
     store_group *group = store_create_group(s, parent, "bodies");
-    column columns[] = {column_of(group, "name", AS_TEXT, 0),
+    column columns[] = {column_with_runs(group, "name", AS_TEXT, 0),
                         column_of(group, "frame", AS_F64, 12)};
     for (uint32_t i = 0; i < plan->first_instances.count; i++) {
         const uint32_t first = plan->first_instances.items[i];
@@ -176,10 +177,12 @@ static void append_mesh(store *s, column columns[COLUMN_COUNT], const abs_body *
 
 static void write_mesh_extras(store *s, store_group *group, const abs_part *part)
 {
-    column columns[COLUMN_COUNT] = {
-        column_of(group, "shared_points", AS_I32, 0), column_of(group, "point_uv", AS_F64, 2),
-        column_of(group, "point_counts", AS_I32, 0),  column_of(group, "mesh_methods", AS_U8, 0),
-        column_of(group, "chain_lengths", AS_I32, 0), column_of(group, "chain_points", AS_I32, 0)};
+    column columns[COLUMN_COUNT] = {column_of(group, "shared_points", AS_I32, 0),
+                                    column_of(group, "point_uv", AS_F64, 2),
+                                    column_with_runs(group, "point_counts", AS_I32, 0),
+                                    column_with_runs(group, "mesh_methods", AS_U8, 0),
+                                    column_with_runs(group, "chain_lengths", AS_I32, 0),
+                                    column_of(group, "chain_points", AS_I32, 0)};
     bool with_uv = false;
     for (uint32_t i = 0; i < part->bodies.count; i++) {
         const abs_mesh *mesh = &part->bodies.items[i]->mesh;

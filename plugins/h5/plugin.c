@@ -24,27 +24,27 @@ static abs_status read_file(abs_job *job, const abs_input *input, abs_model *mod
     return engine ? engine->read(job, input, model) : ABS_FAILED;
 }
 
-static store *create_store(abs_job *job, const char *path)
+/* Takes the store, which is NULL after a failure. */
+static abs_status write_to(store *s, const abs_model *model)
 {
-    bool direct = strcmp(abs_job_text(job, "store"), "direct") == 0;
-#ifdef WITHOUT_ZLIB
-    direct &= !abs_job_flag(job, "compress");
-#endif
-    if (direct)
-        return direct_create(job, path);
-    const h5_engine *engine = abs_job_engine(job);
-    return engine ? engine->create(job, path) : NULL;
+    if (!s)
+        return ABS_FAILED;
+    s->compression = abs_job_flag(s->job, "compress") ? (int)abs_job_integer(s->job, "level") : 0;
+    write_model(s, model);
+    return s->writer->finish(s);
 }
 
 static abs_status write_file(abs_job *job, const abs_model *model, abs_output *output)
 {
     const char *path = abs_output_path(job, output);
-    store *s = path ? create_store(job, path) : NULL;
-    if (!s)
+    if (!path)
         return ABS_FAILED;
-    s->compression = abs_job_flag(job, "compress") ? (int)abs_job_integer(job, "level") : 0;
-    write_model(s, model);
-    return s->writer->finish(s);
+    const bool direct = strcmp(abs_job_text(job, "store"), "direct") == 0;
+    const abs_status status = direct ? write_to(direct_create(job, path), model) : ABS_DECLINED;
+    if (status != ABS_DECLINED)
+        return status;
+    const h5_engine *engine = abs_job_engine(job);
+    return write_to(engine ? engine->create(job, path) : NULL, model);
 }
 
 static unsigned wants(const abs_job *job)

@@ -65,6 +65,7 @@ typedef struct store_writer store_writer;
 struct store {
     abs_job *job;
     bool failed;
+    bool declined; /* it has failed without a message, so that the other store is asked */
     store_group *root;
     void (*close_group)(store *, store_group *);
 
@@ -74,6 +75,12 @@ struct store {
 };
 
 void store_fail(store *s, const char *format, ...) ABS_PRINTF(2, 3);
+
+static inline void store_decline(store *s)
+{
+    if (!s->failed)
+        s->failed = s->declined = true;
+}
 
 /* Fails if `pointer` is NULL, and passes it on. */
 static inline void *store_allocated(store *s, void *pointer)

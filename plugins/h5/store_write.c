@@ -8,13 +8,11 @@ enum {
     MAX_CHUNK_BYTES = 1 << 20,   /* what the library's cache of chunks holds by default */
 };
 
-int store_deflate_level(const store *s, stored_as type, value_pattern pattern)
+int store_deflate_level(const store *s, value_pattern pattern)
 {
 #ifdef WITHOUT_ZLIB
     pattern = VARIED;
 #endif
-    if (type == AS_TEXT)
-        return 0; /* references to texts gain little */
     return s->compression ? s->compression : pattern == WITH_RUNS;
 }
 
@@ -35,13 +33,14 @@ void store_write_values(store *s, store_group *parent, const char *name, stored_
     if (s->failed)
         return;
     const size_t bytes = shape_size(dimensions) * size_in_file(type);
+    /* References to texts gain little. */
     if (bytes < (s->compression && type != AS_TEXT ? MIN_COMPRESSED_BYTES : MAX_COMPACT_BYTES)) {
         s->writer->write_compact(s, parent, name, type, dimensions, values);
         return;
     }
     /* Equal chunks, as the last one takes its full size in the file. */
     const uint64_t chunks = (bytes + MAX_CHUNK_BYTES - 1) / MAX_CHUNK_BYTES;
-    chunking plan = {dimensions, dimensions.sizes[0], store_deflate_level(s, type, pattern)};
+    chunking plan = {dimensions, dimensions.sizes[0], store_deflate_level(s, pattern)};
     plan.chunk.sizes[0] = (dimensions.sizes[0] + chunks - 1) / chunks;
     store_dataset *dataset = s->writer->create_chunked(s, parent, name, type, plan);
     if (!dataset)

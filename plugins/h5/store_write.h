@@ -40,7 +40,7 @@ struct store_writer {
     void (*write_chunk)(store *, store_dataset *, uint64_t rows, const void *values);
     void (*close_chunked)(store *, store_dataset *);
 
-    /* Completes the file and frees the store. */
+    /* Completes the file and frees the store. ABS_DECLINED if the content is past its limits. */
     abs_status (*finish)(store *);
 };
 
@@ -62,11 +62,18 @@ static inline void store_write_label(store *s, store_group *group, const char *n
         s->writer->write_label(s, group, name, text);
 }
 
-/* Fletcher-32 takes the word 0xFFFF for 0, and so misses a zeroed sector that held only those: the
- * index -1, or white. Where such runs may be, chunks are always deflated, which has its own sum. */
+/* Fletcher-32 misses a zeroed sector among long runs of two kinds. It takes the word 0xFFFF, as in
+ * -1 or white, for 0. And a chunk of zeros has the sum 0, so its last values can vanish with their
+ * sum. Where such runs may be, chunks are always deflated, which has a checksum of its own. */
 typedef enum { VARIED, WITH_RUNS } value_pattern;
 
-int store_deflate_level(const store *s, stored_as type, value_pattern pattern);
+/* Only numbers gain by being shuffled before they are deflated. */
+static inline bool is_shuffled(stored_as type, int deflate)
+{
+    return deflate && type != AS_TEXT;
+}
+
+int store_deflate_level(const store *s, value_pattern pattern);
 
 /* A whole dataset, compact or in chunks by its size. */
 void store_write_values(store *s, store_group *parent, const char *name, stored_as type,

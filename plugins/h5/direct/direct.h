@@ -18,7 +18,8 @@
 
 #include "../store.h"
 
-/* Writes to an empty file. NULL without memory. Only with zlib can it compress. */
+/* Writes to an empty file. NULL without memory. It declines a group of over 256 MiB of links, a
+ * name of over 4,000 bytes, and compression if it is built without zlib. */
 store *direct_create(abs_job *job, const char *path);
 
 #endif

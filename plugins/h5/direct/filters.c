@@ -15,11 +15,11 @@ static uint8_t *put_filter(uint8_t *at, filter_id id, bool optional, unsigned pa
 
 uint8_t *put_filter_pipeline(uint8_t *at, stored_as type, int deflate)
 {
-    at = put8(put8(at, 2 /* version */), deflate ? 3 : 1);
-    if (deflate) {
+    at = put8(put8(at, 2 /* version */), 1U + (deflate > 0) + is_shuffled(type, deflate));
+    if (is_shuffled(type, deflate))
         at = put32(put_filter(at, SHUFFLE, true, 1), size_in_file(type));
+    if (deflate)
         at = put32(put_filter(at, DEFLATE, true, 1), (unsigned)deflate);
-    }
     /* The library copies a dataset of texts only if its filters are optional. */
     return put_filter(at, FLETCHER32, type == AS_TEXT, 0);
 }
@@ -40,7 +40,8 @@ const void *compress_chunk(direct_store *d, stored_as type, int deflate, const v
     d->shuffled.count = d->deflated.count = 0;
     if (!ABS_GROW(d->shuffled, *size) || !ABS_GROW(d->deflated, deflated_size))
         return store_allocated(&d->base, NULL);
-    shuffle(values, *size / size_in_file(type), size_in_file(type), d->shuffled.items);
+    const size_t width = is_shuffled(type, deflate) ? size_in_file(type) : 1;
+    shuffle(values, *size / width, width, d->shuffled.items);
     if (compress2(d->deflated.items, &deflated_size, d->shuffled.items, *size, deflate) != Z_OK)
         return store_allocated(&d->base, NULL);
     *size = deflated_size;
@@ -51,7 +52,7 @@ const void *compress_chunk(direct_store *d, stored_as type, int deflate, const v
                            size_t *size)
 {
     (void)type, (void)deflate, (void)values, (void)size;
-    store_fail(&d->base, "the direct store was built without zlib; compress with store=library");
+    store_decline(&d->base);
     return NULL;
 }
 #endif

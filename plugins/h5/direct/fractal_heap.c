@@ -2,7 +2,6 @@
 
 #include "checksum.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 enum {
@@ -36,9 +35,7 @@ static uint8_t *put_block_prefix(uint8_t *at, const char *signature, const fract
 static void write_block(fractal_heap *heap, output *out)
 {
     if (heap->blocks.count == 2 * MAX_WIDTH)
-        store_fail(out->store,
-                   "a group has over %" PRIu64 " members; use version=3 or store=library",
-                   heap->objects);
+        store_decline(out->store);
     if (heap->blocks.count == 0)
         heap->address = output_reserve(out, HEADER_SIZE);
     const uint64_t offset = (uint64_t)heap->blocks.count * heap->block_size;

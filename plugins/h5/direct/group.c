@@ -44,8 +44,7 @@ void group_link(store *s, store_group *group, const char *name, uint64_t address
 {
     const size_t length = strlen(name);
     if (length > MAX_NAME_LENGTH)
-        store_fail(s, "the name '%.40s...' has over %d bytes; use store=library", name,
-                   MAX_NAME_LENGTH);
+        store_decline(s);
     else
         put_link(fractal_heap_add(&group->links, &direct_of(s)->out, link_size(length)), name,
                  length, address);

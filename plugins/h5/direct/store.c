@@ -39,7 +39,7 @@ static abs_status finish(store *s)
     if (s->root)
         write_superblock(d, group_write(s, s->root));
     output_close(&d->out);
-    const abs_status status = s->failed ? ABS_FAILED : ABS_OK;
+    const abs_status status = s->declined ? ABS_DECLINED : s->failed ? ABS_FAILED : ABS_OK;
     free(s->root);
     free(d->values.items);
     free(d->shuffled.items);

@@ -82,10 +82,10 @@ static hid_t chunked_properties(stored_as type, chunking plan)
     const hid_t properties = dataset_properties(H5D_CHUNKED);
     const extents sizes = extents_of(plan.chunk);
     H5Pset_chunk(properties, plan.chunk.rank, sizes.of);
-    if (plan.deflate) {
+    if (is_shuffled(type, plan.deflate))
         H5Pset_shuffle(properties);
+    if (plan.deflate)
         H5Pset_deflate(properties, (unsigned)plan.deflate);
-    }
     /* The library takes only optional filters for texts. */
     H5Pset_filter(properties, H5Z_FILTER_FLETCHER32,
                   type == AS_TEXT ? H5Z_FLAG_OPTIONAL : H5Z_FLAG_MANDATORY, 0, NULL);
