@@ -551,6 +551,24 @@ def test_a_wrong_flag_between_two_rings(file, reader):
     assert_allclose(areas_of(found), [4 * pi, 32 * pi, 4 * pi])
 
 
+@pytest.mark.parametrize("start", [0, 0.5, 2, 3])
+def test_a_line_that_is_revolved_into_a_plane(file, start):
+    """Its two halves give the same plane, with opposite normals."""
+    axis = file.add("AXIS1_PLACEMENT", "", file.point((0, 0, 0)), file.direction((0, 0, 1)))
+    below, above = (
+        file.add("SURFACE_OF_REVOLUTION", "", line, axis)
+        for line in (file.line((start, 0, 0), (9, 0, 0)), file.line((start + 2, 0, 8), (1, 0, 8)))
+    )
+    inner, outer = ([file.ring(radius, z) for z in (0, 8)] for radius in (2, 4))
+    faces = [
+        file.band(below, inner[0], outer[0]),
+        file.band(file.cylindrical(4), *outer),
+        file.band(above, outer[1], inner[1]),
+        file.band(file.cylindrical(2), *inner, forward=False),
+    ]
+    assert_solid(read(file, file.solid(faces)), 96 * pi, 120 * pi)
+
+
 @BOTH_READERS
 def test_a_wrong_flag_on_a_torus(file, reader):
     """Patches side by side. By its flag, the last is all the rest of the torus, and folds back."""

@@ -181,6 +181,8 @@ static bool store_face(tracer *t)
     face->rests_on_flag |= poles > 1 && face->loops.count > 0;
     face->rests_on_flag |= face->keeps_inside;
     face->is_ambiguous |= chart_is_boundless(&t->chart) && !face->keeps_inside;
+    /* A profile that crosses the axis may cover the face twice, with opposite normals. */
+    face->is_ambiguous |= t->chart.base.type == ABS_SURFACE_REVOLUTION && t->chart.pole_count > 0;
     face->pool = t->reader->pool;
     face->surface = t->chart.surface;
     face->forward = t->forward;

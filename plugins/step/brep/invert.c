@@ -173,6 +173,19 @@ static double sweep(const chart *c, const double from[3], const double point[3],
     return revolved ? hypot(norm(arms[1]) - norm(arms[0]), heights[1] - heights[0]) : norm(arms[1]);
 }
 
+/* A line that is revolved at right angles covers its plane twice, with opposite normals. The half
+ * that counts has the line's own point, or runs on from it if that is the nearest to the axis. */
+static void keep_one_half(const abs_curve *line, const abs_swept_surface *swept, double *low,
+                          double *high)
+{
+    double arm[3];
+    if (fabs(dot(line->line.direction, swept->direction)) > 1e-9)
+        return;
+    subtract(swept->location, line->line.location, arm);
+    const double nearest = dot(arm, line->line.direction);
+    *(nearest > PRECISION ? high : low) = nearest;
+}
+
 static void start_on_swept(const chart *c, const double point[3], size_t density, double uv[2])
 {
     const abs_curve *profile = &c->pool->basis_curves.items[c->base.swept.curve];
@@ -184,6 +197,8 @@ static void start_on_swept(const chart *c, const double point[3], size_t density
         high = distance_between(point, profile->line.location) +
                axis * 2 * distance_between(point, c->base.swept.location);
         low = -high;
+        if (axis == 1)
+            keep_one_half(profile, &c->base.swept, &low, &high);
     }
     uv[0] = uv[1] = 0;
     for (size_t i = 0; i < count; i++) {
