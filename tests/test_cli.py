@@ -210,7 +210,8 @@ def mapped(*arguments):
 
 
 def test_a_run_maps_only_the_libraries_it_uses(box):
-    assert mapped(box) == {"libhdf5"}
+    assert mapped(box) == set()
+    assert mapped("-o", "h5:store=library", "-O", "other.h5", box) == {"libhdf5"}
     assert mapped("-o", "ply", box) == set()
     assert mapped("-i", "occt/step", "-o", "stl", box) == {"libTKernel"}
     assert mapped("-o", "obj", "-o", "msh", "box.h5") == {"libhdf5"}

@@ -151,14 +151,6 @@ def test_files_are_no_larger_than_the_first_releases(version):
     assert new.stat().st_size <= len(gzip.decompress(old.read_bytes()))
 
 
-def test_the_library_is_not_loaded():
-    def loads(store):
-        result = run("-o", f"h5:{store}", "-O", "a.h5", BOX, env={"LD_DEBUG": "files"})
-        return b"libhdf5" in result.stderr
-
-    assert loads("store=library") and not loads("")
-
-
 def test_changing_one_dataset_changes_no_other():
     path = convert(BOX, "a.h5")
     expected = read(path)
