@@ -73,17 +73,17 @@ def smallest_model(bench: Bench) -> Path:
 
 
 def workers(bench: Bench, files: list[Path], processors: set[int]) -> Figure:
+    """The sides take turns, as the first run also pays for memory that the page cache never had."""
     count = max(len(files), 40)
     folder = copies(bench, files, count)
-    seconds = []
+    seconds: dict[int, list[float]] = {1: [], 2: []}
     with on(processors):
-        for jobs in (1, 2):
-            seconds.append(seconds_of(bench, batch_command(bench, "h5", jobs, folder)))
+        for jobs in (1, 2) * 3:
+            seconds[jobs].append(seconds_of(bench, batch_command(bench, "h5", jobs, folder)))
             converted(bench, count * 9 // 10)
-    detail = f"{seconds[0]:.1f} s / {seconds[1]:.1f} s, {count} files"
-    return Figure(
-        "Batch: speed of -j 2 / -j 1", seconds[0] / seconds[1], 1.8, detail, at_least=True
-    )
+    one, two = min(seconds[1]), min(seconds[2])
+    detail = f"{one:.1f} s / {two:.1f} s, {count} files, best of 3"
+    return Figure("Batch: speed of -j 2 / -j 1", one / two, 1.8, detail, at_least=True)
 
 
 def overhead(bench: Bench, source: Path) -> Figure:

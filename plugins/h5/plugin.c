@@ -61,7 +61,7 @@ static const abs_option reader_options[] = {
 
 static const abs_option writer_options[] = {
     {"version", ABS_OPTION_INTEGER, "2", 2, 3,
-     .help = "2 has a group for each entity; 3 is packed, and far smaller and faster"},
+     .help = "2 has a group for each entity; 3 is packed: far smaller, and faster to read"},
     {"mesh", ABS_OPTION_FLAG, "yes",
      .help = "store a mesh of each face, if the input has one or a filter can make one"},
     {"compress", ABS_OPTION_FLAG, "no", .help = "compress the larger datasets with deflate"},
