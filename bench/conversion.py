@@ -63,7 +63,7 @@ def conversion(bench: Bench, files: list[Path], later_prefix: Path) -> Iterator[
     runs = [run for file in files if (run := run_all(bench, file, kernels))]
     native = [run for run in runs if run.is_native]
     for kernel in kernels:
-        # The goals are set against OpenCASCADE 7.6, and 8.0 takes a quarter less time at best.
+        # The goals are set against OpenCASCADE 7.6, and 8.0 takes about a quarter less time.
         scale = 1.0 if kernel == "bare OCCT" else 0.75
         yield speed_figure("STEP to 2.0, native", native, kernel, 10 * scale)
         yield speed_figure("STEP to 2.0, all files", runs, kernel, 5 * scale)

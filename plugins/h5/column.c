@@ -28,30 +28,20 @@ static void flush(store *s, column *c, uint64_t rows)
     const chunking plan = {rows_of(c, chunk_rows(c)), 0, store_deflate_level(s, c->pattern)};
     if (!s->failed && !c->dataset)
         c->dataset = s->writer->create_chunked(s, c->parent, c->name, c->type, plan);
-    store_write_chunks(s, c->dataset, c->type, rows_of(c, rows), chunk_rows(c), c->buffer);
-    c->used -= rows * row_bytes(c);
-    memmove(c->buffer, c->buffer + rows * row_bytes(c), c->used);
+    store_write_chunks(s, c->dataset, c->type, rows_of(c, rows), chunk_rows(c), c->buffer.items);
+    c->buffer.count -= rows * row_bytes(c);
+    memmove(c->buffer.items, c->buffer.items + rows * row_bytes(c), c->buffer.count);
 }
 
-/* Room for `count` more values; NULL if there is nothing to do. */
+/* Zeroed room for `count` more values; NULL if there is nothing to do. */
 static void *extend(store *s, column *c, size_t count)
 {
-    if (c->used >= FLUSH_BYTES)
-        flush(s, c, c->used / row_bytes(c) / chunk_rows(c) * chunk_rows(c));
+    if (c->buffer.count >= FLUSH_BYTES)
+        flush(s, c, c->buffer.count / row_bytes(c) / chunk_rows(c) * chunk_rows(c));
     if (s->failed || count == 0)
         return NULL;
-    const size_t bytes = count * size_in_memory(c->type);
-    if (bytes > c->capacity - c->used) {
-        const size_t capacity = 2 * c->used + bytes + 256;
-        char *buffer = store_allocated(s, realloc(c->buffer, capacity));
-        if (!buffer)
-            return NULL;
-        c->buffer = buffer;
-        c->capacity = capacity;
-    }
     c->count += count;
-    c->used += bytes;
-    return c->buffer + c->used - bytes;
+    return store_allocated(s, ABS_GROW(c->buffer, count * size_in_memory(c->type)));
 }
 
 void column_append(store *s, column *c, const void *values, size_t count)
@@ -59,8 +49,6 @@ void column_append(store *s, column *c, const void *values, size_t count)
     void *added = extend(s, c, count);
     if (added && values)
         memcpy(added, values, count * size_in_memory(c->type));
-    else if (added)
-        memset(added, 0, count * size_in_memory(c->type));
 }
 
 void column_append_numbers(store *s, column *c, const double *numbers, size_t count)
@@ -72,12 +60,13 @@ void column_append_numbers(store *s, column *c, const double *numbers, size_t co
 
 void column_close(store *s, column *c)
 {
-    const uint64_t rows = c->used / row_bytes(c);
+    const uint64_t rows = c->buffer.count / row_bytes(c);
     if (c->dataset) {
         flush(s, c, rows);
         s->writer->close_chunked(s, c->dataset);
     } else {
-        store_write_values(s, c->parent, c->name, c->type, rows_of(c, rows), c->buffer, c->pattern);
+        store_write_values(s, c->parent, c->name, c->type, rows_of(c, rows), c->buffer.items,
+                           c->pattern);
     }
-    free(c->buffer);
+    free(c->buffer.items);
 }

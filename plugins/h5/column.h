@@ -11,9 +11,8 @@ typedef struct {
     value_pattern pattern;
     size_t width; /* of a row; 0 for a dataset of one dimension */
 
-    uint64_t count; /* of values so far */
-    char *buffer;   /* those that are not written yet */
-    size_t used, capacity;
+    uint64_t count;         /* of values so far */
+    ABS_ARRAY(char) buffer; /* those that are not written yet */
     store_dataset *dataset;
 } column;
 

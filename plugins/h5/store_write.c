@@ -49,7 +49,7 @@ void store_write_values(store *s, store_group *parent, const char *name, stored_
     s->writer->close_chunked(s, dataset);
 }
 
-static size_t convert_face_uses(const double *numbers, size_t count, char *values)
+static void convert_face_uses(const double *numbers, size_t count, char *values)
 {
     const size_t size = size_in_memory(AS_FACE_USE);
     for (size_t i = 0; i < count / 2; i++) {
@@ -57,18 +57,17 @@ static size_t convert_face_uses(const double *numbers, size_t count, char *value
         memcpy(values + size * i, &face, sizeof face);
         values[size * i + sizeof face] = (char)numbers[2 * i + 1];
     }
-    return count / 2 * size;
 }
 
 #define CONVERT(type)                                                                              \
     for (size_t i = 0; i < count; i++)                                                             \
     ((type *)values)[i] = (type)numbers[i] /* NOLINT(bugprone-macro-parentheses) */
 
-size_t store_convert(stored_as type, const double *numbers, size_t count, void *values)
+void store_convert(stored_as type, const double *numbers, size_t count, void *values)
 {
     if (type == AS_FACE_USE)
-        return convert_face_uses(numbers, count, values);
-    if (type == AS_F64)
+        convert_face_uses(numbers, count, values);
+    else if (type == AS_F64)
         CONVERT(double);
     else if (type == AS_F32)
         CONVERT(float);
@@ -78,5 +77,4 @@ size_t store_convert(stored_as type, const double *numbers, size_t count, void *
         CONVERT(int32_t);
     else
         CONVERT(uint8_t);
-    return count * size_in_memory(type);
 }

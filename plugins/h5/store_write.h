@@ -89,7 +89,7 @@ static inline void store_write(store *s, store_group *parent, const char *name, 
 void store_write_chunks(store *s, store_dataset *dataset, stored_as type, shape dimensions,
                         uint64_t chunk_rows, const void *values);
 
-/* Turns numbers into values of a type other than text; a face use takes two. Returns the bytes. */
-size_t store_convert(stored_as type, const double *numbers, size_t count, void *values);
+/* Turns numbers into values of a type other than text; a face use takes two. */
+void store_convert(stored_as type, const double *numbers, size_t count, void *values);
 
 #endif

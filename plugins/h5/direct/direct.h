@@ -3,7 +3,7 @@
  * only what the ABS format needs.
  *
  * The file grows from front to back: a dataset is written at once, and a group when it is closed,
- * after its members. Only the superblock and the headers of heaps are filled in later.
+ * after its members. Only the superblock, texts and the headers of heaps are filled in later.
  *
  *     store.c         the superblock, and the store's functions
  *     group.c         groups; a dense one has a fractal_heap.c of links and a name_index.c
