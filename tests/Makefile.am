@@ -28,6 +28,7 @@ PYTHON_TESTS = \
     tests/test_input.py \
     tests/test_step_geometry.py \
     tests/test_step_products.py \
+    tests/test_step_repairs.py \
     tests/test_step_styles.py \
     tests/test_step_tessellations.py \
     tests/test_step_text.py \
@@ -73,6 +74,7 @@ EXTRA_DIST += \
     tests/run-python \
     tests/step_cases.py \
     tests/step_files.py \
+    tests/step_reports.py \
     tests/step_shapes.py \
     tests/zero_sectors.py \
     tests/test_python_package.py \

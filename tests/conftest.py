@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-pytest.register_assert_rewrite("helpers", "batches", "brep", "step_cases")
+pytest.register_assert_rewrite("helpers", "batches", "brep", "step_cases", "step_reports")
 
 # The Python package of this build, here and in subprocesses.
 os.environ["PYTHONPATH"] = f"{os.environ['ABSCONV_BUILD']}/python/package"
